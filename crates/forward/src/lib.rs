@@ -1,0 +1,1 @@
+//! Internal to qsym, with no stable API: certified values at one input state.

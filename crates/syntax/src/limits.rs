@@ -3,6 +3,8 @@
 use crate::{Diagnostic, Span};
 
 pub const FILE_BYTES: usize = 16 << 20;
+/// Names, numbers and symbols.
+pub const TOKENS: usize = 5_000_000;
 /// The height of an expression's tree. A sum or product of any length is one level.
 pub const EXPRESSION_DEPTH: usize = 128;
 /// Braces within braces.

@@ -1,1 +1,56 @@
 //! Internal to qsym, with no stable API: regions of integer points, and exponential polynomials on them.
+//!
+//! Nothing here walks along a range whose length depends on a constant of the input, so 10¹² costs what 10 does.
+
+mod affine;
+mod constraint;
+mod division;
+mod exp_poly;
+mod monomial;
+mod region;
+mod register;
+mod vanishing;
+
+pub use affine::{Affine, Point, Substitution};
+pub use constraint::Constraint;
+pub use exp_poly::ExpPoly;
+pub use monomial::{Monomial, PowerSum};
+pub use region::{Chart, Region, partition};
+pub use register::{Kind, Reg};
+
+/// Implements a binary operator and its assigning form for every mix of owned and borrowed operands.
+macro_rules! operator {
+    ($type:ty, $trait:ident, $method:ident, $assign_trait:ident, $assign:ident, $body:expr) => {
+        impl std::ops::$trait<&$type> for &$type {
+            type Output = $type;
+            fn $method(self, other: &$type) -> $type {
+                $body(self, other)
+            }
+        }
+        impl std::ops::$trait<$type> for &$type {
+            type Output = $type;
+            fn $method(self, other: $type) -> $type {
+                $body(self, &other)
+            }
+        }
+        impl std::ops::$trait<&$type> for $type {
+            type Output = $type;
+            fn $method(mut self, other: &$type) -> $type {
+                std::ops::$assign_trait::$assign(&mut self, other);
+                self
+            }
+        }
+        impl std::ops::$trait<$type> for $type {
+            type Output = $type;
+            fn $method(self, other: $type) -> $type {
+                std::ops::$trait::$method(self, &other)
+            }
+        }
+        impl std::ops::$assign_trait<$type> for $type {
+            fn $assign(&mut self, other: $type) {
+                std::ops::$assign_trait::$assign(self, &other);
+            }
+        }
+    };
+}
+use operator;

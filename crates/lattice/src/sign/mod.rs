@@ -1,0 +1,49 @@
+//! The sign of a real exponential polynomial at the integer points of a region.
+//!
+//! A proof holds at every point and for all values of the parameters; a refutation is a point of the region at which
+//! the sign was computed with certainty. The decision is complete for a function of one linear form whose bases are
+//! real or real multiples of roots of unity, and sound elsewhere.
+
+mod factors;
+mod handelman;
+mod induction;
+mod line;
+mod oscillation;
+mod prover;
+mod runs;
+mod search;
+mod simplex;
+mod squares;
+mod value;
+mod zeros;
+
+pub use zeros::zeros;
+
+use crate::{ExpPoly, Point, Region};
+use prover::{Goal, Prover};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Sign {
+    /// With the method, as a phrase.
+    Proved(String),
+    /// A point at which the inequality fails, for all values of the parameters.
+    Refuted(Point),
+    /// With the reason.
+    Unknown(String),
+}
+
+impl Sign {
+    pub fn is_proved(&self) -> bool {
+        matches!(self, Self::Proved(_))
+    }
+}
+
+/// Whether f ≥ 0 throughout the region.
+pub fn nonnegative(f: &ExpPoly, on: &Region) -> Sign {
+    Prover::default().decide(&Goal { f: f.clone(), region: on.clone(), strict: false })
+}
+
+/// Whether f > 0 throughout the region.
+pub fn positive(f: &ExpPoly, on: &Region) -> Sign {
+    Prover::default().decide(&Goal { f: f.clone(), region: on.clone(), strict: true })
+}

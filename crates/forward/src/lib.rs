@@ -1,1 +1,17 @@
 //! Internal to qsym, with no stable API: certified values at one input state.
+//!
+//! Where the runs from a state stay in a space of finite dimension, [`value`] solves the forward semantics exactly.
+//! Where they do not, or the numbers grow too long, it unrolls the program in floating point and accounts for every
+//! rounding, so its bounds are true. Limits count work and not time, so answers are reproducible.
+
+mod analysis;
+mod bounds;
+mod budget;
+mod exact;
+mod graph;
+mod query;
+mod slice;
+mod space;
+
+pub use analysis::{Analysis, value};
+pub use query::{Observable, Query, Remaining, Value};

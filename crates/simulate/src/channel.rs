@@ -23,7 +23,11 @@ pub enum Action<'p> {
     Test(&'p Predicate),
     Prepare(&'p Ket),
     /// The branch is the value's position in `cases`, or one past them.
-    Measure { register: Reg, outcome: Option<Reg>, cases: Vec<&'p Rational> },
+    Measure {
+        register: Reg,
+        outcome: Option<Reg>,
+        cases: Vec<&'p Rational>,
+    },
     /// Clears an outcome variable, so that runs which differ only there can merge.
     Forget(Reg),
 }
@@ -206,7 +210,10 @@ impl<'p> Channel<'p> {
                 let value = context.layout.get(local, *register);
                 let mut image = local.clone();
                 outcome.iter().for_each(|outcome| context.layout.set(&mut image, *outcome, &value));
-                vec![term(cases.iter().position(|case| **case == value).unwrap_or(cases.len()), (image, Complex64::ONE))]
+                vec![term(
+                    cases.iter().position(|case| **case == value).unwrap_or(cases.len()),
+                    (image, Complex64::ONE),
+                )]
             }
             Action::Forget(_) => vec![term(0, (context.layout.zero(), Complex64::ONE))],
         };

@@ -17,7 +17,10 @@ pub enum Operation<'p> {
     Pass,
     Reward(&'p Reward),
     /// `partial`: what the channel loses aborts.
-    Channel { index: usize, partial: bool },
+    Channel {
+        index: usize,
+        partial: bool,
+    },
 }
 
 pub struct Instruction<'p> {

@@ -9,6 +9,7 @@ mod exp_poly;
 mod monomial;
 mod region;
 mod register;
+mod series;
 mod sign;
 mod vanishing;
 
@@ -18,6 +19,7 @@ pub use exp_poly::ExpPoly;
 pub use monomial::{Monomial, PowerSum};
 pub use region::{Chart, Region, partition};
 pub use register::{Kind, Reg};
+pub use series::{Total, total};
 pub use sign::{Sign, nonnegative, positive, zeros};
 
 /// Implements a binary operator and its assigning form for every mix of owned and borrowed operands.

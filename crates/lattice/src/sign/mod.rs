@@ -17,6 +17,7 @@ mod squares;
 mod value;
 mod zeros;
 
+pub(crate) use oscillation::residue_classes;
 pub use zeros::zeros;
 
 use crate::{ExpPoly, Point, Region};

@@ -38,7 +38,7 @@ fn period(base: &Scalar) -> Option<Rational> {
 }
 
 /// The residue classes of one register, on each of which fewer bases of `f` fail to be positive.
-pub(super) fn residue_classes(f: &ExpPoly, region: &Region) -> Option<Vec<Region>> {
+pub(crate) fn residue_classes(f: &ExpPoly, region: &Region) -> Option<Vec<Region>> {
     let (reg, period) =
         f.terms().flat_map(|term| term.0.bases()).find_map(|(reg, base)| Some((*reg, period(base)?)))?;
     let class =
@@ -62,7 +62,7 @@ pub(super) fn expose_roots(f: &ExpPoly) -> Option<ExpPoly> {
 }
 
 /// At least the modulus, and equal to it where that is rational.
-pub(crate) fn modulus_bound(value: &Scalar) -> Option<Scalar> {
+fn modulus_bound(value: &Scalar) -> Option<Scalar> {
     if let Some(sign) = value.sign() {
         return Some(if sign.is_lt() { -value } else { value.clone() });
     }
@@ -152,4 +152,25 @@ pub(super) fn decide(line: &Line, goal: &Goal) -> Option<Sign> {
 
 fn sign_of_term(sequence: &ExpPoly, reg: Reg, n: Rational) -> Option<std::cmp::Ordering> {
     sequence.sign_at(&[(reg, n)].into())
+}
+
+impl ExpPoly {
+    /// The factor nᵏ·bⁿ that grows fastest with `reg`, and the function of the other registers that multiplies it.
+    /// `None` for zero, and if the bases of `reg` are not positive and comparable.
+    pub fn dominant(&self, reg: Reg) -> Option<(Monomial, Self)> {
+        let mut best: Option<(Monomial, Self)> = None;
+        for (monomial, c) in self.terms() {
+            let (growth, rest) = monomial.split(|other| other == reg).filter(|split| is_steady_term(&split.0))?;
+            match &mut best {
+                Some((top, weight)) if *top == growth => weight.add_term(rest, c.clone()),
+                Some((top, _))
+                    if (growth.base_of(reg) - top.base_of(reg))
+                        .sign()?
+                        .then(growth.degree().cmp(&top.degree()))
+                        .is_lt() => {}
+                _ => best = Some((growth, Self::term(rest, c.clone()))),
+            }
+        }
+        best
+    }
 }

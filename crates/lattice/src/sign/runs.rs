@@ -93,16 +93,12 @@ impl Sequence<'_> {
         if let Some(n) = end {
             return self.sign(n);
         }
-        let mut terms = self.f.terms();
-        let mut dominant = terms.next()?;
-        for term in terms {
-            let growth = (term.0.base_of(self.reg) - dominant.0.base_of(self.reg)).sign()?;
-            if (if upper { growth } else { growth.reverse() }).then(term.0.degree().cmp(&dominant.0.degree())).is_gt() {
-                dominant = term;
-            }
-        }
-        let sign = dominant.1.sign()?;
-        Some(if upper || dominant.0.degree().is_multiple_of(2) { sign } else { sign.reverse() })
+        let (_, weight) = if upper {
+            self.f.dominant(self.reg)
+        } else {
+            self.f.replace(self.reg, -Affine::var(self.reg)).dominant(self.reg)
+        }?;
+        weight.as_constant()?.sign()
     }
 
     /// The last n with the given sign, in a range on which the sign is monotone, starts so and ends otherwise.

@@ -2,6 +2,7 @@
 
 mod functions;
 mod regions;
+mod series;
 mod signs;
 
 use qsym_algebra::{Rational, Scalar};

@@ -1,1 +1,29 @@
 //! Internal to qsym, with no stable API: the normal form of expectations, and their order.
+//!
+//! An [`Expectation`] is F + ∞·N. Each part is an [`Operator`]: a sum of [`Piece`]s ∑ f(n) |n⟩⟨n + d(n)| over a
+//! region, where f is a [`Coefficient`] with values in the [`Block`]s on the finite registers. A register that a term
+//! does not mention carries the identity. Operators are quadratic forms on the states of finite support.
+
+mod block;
+mod build;
+mod cells;
+mod claim;
+mod coefficient;
+mod expectation;
+mod factor;
+mod kraus;
+mod operator;
+pub mod order;
+mod piece;
+mod product;
+
+pub use block::Block;
+pub use cells::coordinates;
+pub use claim::{Claim, Justification, Query, QueryKind, Relation, Side};
+pub use coefficient::Coefficient;
+pub use expectation::{Expectation, Value};
+pub use factor::{Factor, digits, dimension, index};
+pub use kraus::Kraus;
+pub use operator::Operator;
+pub use piece::Piece;
+pub use product::Product;

@@ -1,0 +1,220 @@
+//! Disjoint cells: comparing operators, writing them as vectors, and merging their regions again.
+
+use crate::block::CHEAP;
+use crate::factor::{Factor, dimension, expand};
+use crate::{Coefficient, Operator, Piece};
+use qsym_algebra::{Scalar, SparseVector, limit};
+use qsym_lattice::{Affine, Constraint, Kind, Monomial, Reg, Region, Substitution, partition};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+/// A region is cut into its layers if it has no more than this, since monomials are dependent on it.
+const THIN: usize = 4;
+
+/// A set of matrix positions, and the pieces that hold all of it. No position lies in two cells.
+struct Cell {
+    shift: Substitution,
+    region: Region,
+    members: Vec<usize>,
+}
+
+fn cells(pieces: &[&Piece]) -> Vec<Cell> {
+    if pieces.iter().flat_map(|piece| piece.shift.values()).any(|amount| amount.as_constant().is_none()) {
+        return crossing_cells(pieces);
+    }
+    let mut bands: BTreeMap<&Substitution, BTreeMap<&Region, Vec<usize>>> = BTreeMap::new();
+    for (at, piece) in pieces.iter().enumerate() {
+        bands.entry(&piece.shift).or_default().entry(&piece.region).or_default().push(at);
+    }
+    let mut cells = Vec::new();
+    for (shift, band) in bands {
+        let (regions, holders): (Vec<Region>, Vec<Vec<usize>>) = band.into_iter().map(|(r, h)| (r.clone(), h)).unzip();
+        cells.extend(partition(&regions).into_iter().map(|(region, inside)| Cell {
+            shift: shift.clone(),
+            region,
+            members: inside.iter().flat_map(|&at| &holders[at]).copied().collect(),
+        }));
+    }
+    cells
+}
+
+/// Shifts that depend on the row can meet, as 2n and n do at 0, so each becomes a variable of the partition.
+fn crossing_cells(pieces: &[&Piece]) -> Vec<Cell> {
+    let shifted: BTreeSet<Reg> = pieces.iter().flat_map(|piece| piece.shift.keys()).copied().collect();
+    let highest = pieces.iter().filter_map(|piece| piece.variables().last().map(|reg| reg.id + 1)).max();
+    let ids = highest.unwrap_or(0).max(Reg::SCRATCH)..;
+    let variables: Vec<(Reg, Reg)> = shifted.into_iter().zip(ids.map(|id| Reg { id, kind: Kind::Int })).collect();
+    let amounts = |piece: &Piece| -> Substitution {
+        variables.iter().map(|(reg, variable)| (*variable, piece.shift.get(reg).cloned().unwrap_or_default())).collect()
+    };
+    let lifted = pieces.iter().enumerate().filter_map(|(at, piece)| {
+        let ties = amounts(piece).into_iter().map(|(variable, amount)| Constraint::Zero(&Affine::var(variable) - &amount));
+        Some((at, Region::new(piece.region.constraints().iter().cloned().chain(ties))?))
+    });
+    let (origins, regions): (Vec<usize>, Vec<Region>) = lifted.unzip();
+    let lowered = partition(&regions).into_iter().filter_map(|(region, inside)| {
+        let members: Vec<usize> = inside.iter().map(|&at| origins[at]).collect();
+        let first = pieces[*members.first()?];
+        Some(Cell { shift: first.shift.clone(), region: region.substitute(&amounts(first))?, members })
+    });
+    lowered.collect()
+}
+
+impl Operator {
+    /// The same operator with no matrix position in two pieces.
+    pub fn disjoint(&self) -> Self {
+        if self.pieces().len() <= 1 {
+            return self.clone();
+        }
+        let pieces: Vec<&Piece> = self.pieces().iter().collect();
+        Self::from_pieces(cells(&pieces).into_iter().filter_map(|cell| {
+            let sum = Coefficient::sum(cell.members.iter().map(|&at| pieces[at].coefficient.clone()).collect());
+            Piece::new(cell.shift, cell.region, sum)
+        }))
+    }
+
+    /// Disjoint, with neighbouring pieces that continue each other joined.
+    pub fn merged(&self) -> Self {
+        let mut pending: Vec<Piece> = self.disjoint().pieces().iter().filter(|p| !vanishes(p)).cloned().collect();
+        pending.reverse();
+        let mut done: Vec<Piece> = Vec::new();
+        while let Some(piece) = pending.pop() {
+            limit::poll();
+            let join = |other: &Piece| joined(other, &piece).or_else(|| joined(&piece, other));
+            match done.iter().enumerate().find_map(|(at, other)| Some((at, join(other)?))) {
+                Some((at, union)) => {
+                    done.remove(at);
+                    pending.push(union);
+                }
+                None => done.push(piece),
+            }
+        }
+        Self::from_pieces(done)
+    }
+
+    /// Like [`Operator::merged`], but pieces whose regions speak of unrelated registers stay separate summands, so
+    /// that their cases are not multiplied.
+    pub fn simplified(&self) -> Self {
+        let mut groups: Vec<(BTreeSet<Reg>, Vec<Piece>)> = Vec::new();
+        let mut everywhere = Vec::new();
+        for piece in self.pieces() {
+            let own = piece.region.registers();
+            if own.is_empty() {
+                everywhere.push(piece.clone());
+                continue;
+            }
+            let mut group = (own.clone(), vec![piece.clone()]);
+            for (registers, pieces) in groups.extract_if(.., |(registers, _)| !registers.is_disjoint(&own)) {
+                group.0.extend(registers);
+                group.1.extend(pieces);
+            }
+            groups.push(group);
+        }
+        if groups.len() <= 1 {
+            return self.merged();
+        }
+        let merged = groups.into_iter().map(|(_, pieces)| Self::from_pieces(pieces).merged());
+        Self::sum(merged.chain([Self::from_pieces(everywhere)]))
+    }
+
+    /// True only if it is zero. For exotic exponentials on thin regions, a zero may go unnoticed.
+    pub fn is_zero(&self) -> bool {
+        let related = if self.variables().len() > 2 { self.simplified() } else { self.clone() };
+        related.disjoint().pieces().iter().all(vanishes)
+    }
+
+    pub fn equals(&self, other: &Self) -> bool {
+        self == other || (self - other).is_zero()
+    }
+
+    pub fn is_hermitian(&self) -> bool {
+        self.try_adjoint().is_some_and(|adjoint| self.equals(&adjoint))
+    }
+}
+
+fn vanishes(piece: &Piece) -> bool {
+    let coefficient = &piece.coefficient;
+    if coefficient.terms().values().all(|block| block.is_zero()) {
+        return true;
+    }
+    let registers = coefficient.finite_registers();
+    let dependent = coefficient.terms().len() > 1 && dimension(&registers) <= CHEAP;
+    dependent && coefficient.entries(&registers).values().all(|entry| entry.vanishes_on(&piece.region))
+}
+
+/// `wide` on both regions, if `narrow` is its continuation and the union is one region.
+fn joined(wide: &Piece, narrow: &Piece) -> Option<Piece> {
+    let solved = narrow.region.solved();
+    let amount = |piece: &Piece, reg: &Reg| piece.shift.get(reg).cloned().unwrap_or_default().substitute(&solved);
+    if wide.shift.keys().chain(narrow.shift.keys()).any(|reg| amount(wide, reg) != amount(narrow, reg)) {
+        return None;
+    }
+    let continued = wide.coefficient.substitute(&solved)?;
+    // Cancelling could hide a zero of the denominator.
+    let denominator = wide.coefficient.denominator().substitute(&solved);
+    if denominator.as_constant().is_none() && denominator != *narrow.coefficient.denominator() {
+        return None;
+    }
+    let same = continued == narrow.coefficient
+        || (continued.terms().keys().eq(narrow.coefficient.terms().keys())
+            && Coefficient::sum(vec![continued, narrow.coefficient.scale(&Scalar::from(-1))]).is_empty());
+    same.then(|| wide.restricted(wide.region.union(&narrow.region)?))?
+}
+
+/// The operators as vectors over one basis: a linear relation between the vectors holds between the operators.
+///
+/// On a large space, tensor factors that are never entangled with the `own` registers are treated as labels.
+pub fn coordinates(operators: &[&Operator], own: &[Reg]) -> Vec<SparseVector> {
+    let owned = operators.iter().enumerate().flat_map(|(at, operator)| operator.pieces().iter().map(move |p| (at, p)));
+    let (owners, pieces): (Vec<usize>, Vec<&Piece>) = owned.unzip();
+    let active = active_registers(&pieces, own);
+    let mut vectors: Vec<BTreeMap<usize, Scalar>> = vec![BTreeMap::new(); operators.len()];
+    let mut count = 0;
+    for cell in cells(&pieces) {
+        let varying = cell.members.iter().any(|&at| pieces[at].coefficient.as_block().is_none());
+        for layer in if varying { cell.region.slices(THIN) } else { vec![cell.region] } {
+            limit::poll();
+            let reduced = cell.members.iter().filter_map(|&at| Some((owners[at], pieces[at].restricted(layer.clone())?)));
+            let (holders, parts): (Vec<usize>, Vec<Coefficient>) = reduced.map(|(at, p)| (at, p.coefficient)).unzip();
+            let mut labels: HashMap<(&Monomial, Vec<Factor>), HashMap<(usize, usize), usize>> = HashMap::new();
+            let (_, numerators) = Coefficient::common_denominator(parts);
+            for (&holder, numerator) in holders.iter().zip(&numerators) {
+                for (monomial, block) in numerator.terms() {
+                    for product in block.products() {
+                        let (near, far): (Vec<_>, Vec<_>) = product.factors.iter().cloned().partition(|f| f.touches(&active));
+                        let positions = labels.entry((monomial, far)).or_default();
+                        for (row, column, value) in expand(&product.scale, &near, &active) {
+                            let position = *positions.entry((row, column)).or_insert_with(|| {
+                                count += 1;
+                                count - 1
+                            });
+                            *vectors[holder].entry(position).or_default() += value;
+                        }
+                    }
+                }
+            }
+        }
+    }
+    vectors.into_iter().map(|vector| vector.into_iter().filter(|(_, value)| !value.is_zero()).collect()).collect()
+}
+
+fn active_registers(pieces: &[&Piece], own: &[Reg]) -> Vec<Reg> {
+    let blocks = pieces.iter().flat_map(|piece| piece.coefficient.terms().values());
+    let factors = blocks.flat_map(|block| block.products()).flat_map(|product| &product.factors);
+    let groups: BTreeSet<&[Reg]> = factors.map(Factor::registers).collect();
+    let all: Vec<Reg> = groups.iter().flat_map(|group| *group).copied().collect::<BTreeSet<Reg>>().into_iter().collect();
+    if dimension(&all) <= 64 {
+        return all;
+    }
+    let mut active: BTreeSet<Reg> = all.iter().copied().filter(|reg| own.contains(reg)).collect();
+    loop {
+        let before = active.len();
+        for group in &groups {
+            if group.iter().any(|reg| active.contains(reg)) {
+                active.extend(*group);
+            }
+        }
+        if active.len() == before {
+            return active.into_iter().collect();
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! A block-valued function of the integer registers: ∑ monomial · block, over a scalar denominator.
+
+use crate::Block;
+use crate::factor::dimension;
+use qsym_algebra::{Matrix, Scalar};
+use qsym_lattice::{ExpPoly, Monomial, Point, Reg, Substitution};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// No block is empty, and the denominator is 1 or has several terms or a power.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Coefficient {
+    terms: BTreeMap<Monomial, Block>,
+    denominator: ExpPoly,
+}
+
+impl Default for Coefficient {
+    fn default() -> Self {
+        Self { terms: BTreeMap::new(), denominator: ExpPoly::one() }
+    }
+}
+
+impl From<Block> for Coefficient {
+    fn from(block: Block) -> Self {
+        Self::from_terms([(Monomial::one(), block)])
+    }
+}
+
+impl From<&ExpPoly> for Coefficient {
+    fn from(function: &ExpPoly) -> Self {
+        Self::from_terms(function.terms().map(|(monomial, scale)| (monomial.clone(), Block::scalar(scale.clone()))))
+    }
+}
+
+impl Coefficient {
+    pub fn from_terms(terms: impl IntoIterator<Item = (Monomial, Block)>) -> Self {
+        let mut like: BTreeMap<Monomial, Vec<Block>> = BTreeMap::new();
+        for (monomial, block) in terms {
+            like.entry(monomial).or_default().push(block);
+        }
+        let sums = like.into_iter().map(|(monomial, mut blocks)| match blocks.len() {
+            1 => (monomial, blocks.swap_remove(0)),
+            _ => (monomial, Block::sum(blocks)),
+        });
+        Self { terms: sums.filter(|(_, block)| !block.is_empty()).collect(), denominator: ExpPoly::one() }
+    }
+
+    /// From the entries of a matrix on `registers`.
+    pub fn from_entries(registers: &[Reg], entries: impl IntoIterator<Item = ((usize, usize), ExpPoly)>) -> Self {
+        let mut matrices: BTreeMap<Monomial, Vec<(usize, usize, Scalar)>> = BTreeMap::new();
+        for ((row, column), function) in entries {
+            for (monomial, value) in function.terms() {
+                matrices.entry(monomial.clone()).or_default().push((row, column, value.clone()));
+            }
+        }
+        Self::from_terms(matrices.into_iter().map(|(monomial, entries)| {
+            (monomial, Block::from_matrix(registers, Matrix::from_entries(dimension(registers), entries)))
+        }))
+    }
+
+    /// The numerator.
+    pub fn terms(&self) -> &BTreeMap<Monomial, Block> {
+        &self.terms
+    }
+
+    pub fn denominator(&self) -> &ExpPoly {
+        &self.denominator
+    }
+
+    /// The nonzero entries of the numerator, as a matrix on `registers`, which must include the blocks' own.
+    pub fn entries(&self, registers: &[Reg]) -> BTreeMap<(usize, usize), ExpPoly> {
+        let mut entries: BTreeMap<(usize, usize), ExpPoly> = BTreeMap::new();
+        for (monomial, block) in &self.terms {
+            for (row, column, value) in block.matrix(registers).entries() {
+                let entry = entries.entry((*row, *column)).or_default();
+                *entry = &*entry + &ExpPoly::term(monomial.clone(), value.clone());
+            }
+        }
+        entries
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.terms.is_empty()
+    }
+
+    /// Its one value, if it depends on no integer register.
+    pub fn as_block(&self) -> Option<Block> {
+        let constant = self.denominator.is_one() && self.terms.keys().all(Monomial::is_one);
+        constant.then(|| self.terms.values().next().cloned().unwrap_or_default())
+    }
+
+    /// The numerator, if every block is a multiple of the identity.
+    pub fn as_function(&self) -> Option<ExpPoly> {
+        self.terms.iter().try_fold(ExpPoly::zero(), |sum, (monomial, block)| {
+            Some(&sum + &ExpPoly::term(monomial.clone(), block.as_scalar()?))
+        })
+    }
+
+    pub fn finite_registers(&self) -> Vec<Reg> {
+        self.terms.values().flat_map(Block::registers).collect::<BTreeSet<Reg>>().into_iter().collect()
+    }
+
+    pub fn variables(&self) -> BTreeSet<Reg> {
+        self.terms.keys().flat_map(Monomial::registers).chain(self.denominator.registers()).collect()
+    }
+
+    /// Applies a linear map to every block.
+    pub fn map(&self, change: impl Fn(&Block) -> Block) -> Self {
+        let terms = self.terms.iter().map(|(monomial, block)| (monomial.clone(), change(block)));
+        Self { terms: terms.filter(|(_, block)| !block.is_empty()).collect(), denominator: self.denominator.clone() }
+    }
+
+    pub fn scale(&self, by: &Scalar) -> Self {
+        self.map(|block| block.scale(by))
+    }
+
+    /// The numerator with each monomial replaced.
+    fn rewrite(&self, change: impl Fn(&Monomial) -> ExpPoly) -> Self {
+        Self::from_terms(self.terms.iter().flat_map(|(monomial, block)| {
+            let image = change(monomial);
+            image.terms().map(|(monomial, scale)| (monomial.clone(), block.scale(scale))).collect::<Vec<_>>()
+        }))
+    }
+
+    /// The numerator times `function`.
+    pub(crate) fn numerator_times(&self, function: &ExpPoly) -> Self {
+        self.rewrite(|monomial| function * &ExpPoly::term(monomial.clone(), Scalar::one()))
+    }
+
+    /// Divided by a function. `None` if that is identically zero.
+    pub fn over(mut self, function: &ExpPoly) -> Option<Self> {
+        if function.is_one() {
+            return Some(self);
+        }
+        let denominator = &std::mem::replace(&mut self.denominator, ExpPoly::one()) * function;
+        let leading = denominator.terms().last()?.1.clone();
+        if let Some(inverse) = ExpPoly::one().divide(&denominator) {
+            return Some(self.numerator_times(&inverse));
+        }
+        let registers = self.finite_registers();
+        let quotients = self.entries(&registers).into_iter().map(|(at, entry)| Some((at, entry.divide(&denominator)?)));
+        if let Some(quotients) = quotients.collect::<Option<Vec<_>>>() {
+            return Some(Self::from_entries(&registers, quotients));
+        }
+        let unit = if leading.has_symbols() { Scalar::one() } else { leading.inv()? };
+        Some(Self { denominator: denominator.scale(&unit), ..self.scale(&unit) })
+    }
+
+    /// Over `denominator`, a product of denominators, which are not zero.
+    fn over_nonzero(self, denominator: &ExpPoly) -> Self {
+        self.over(denominator).unwrap_or_default()
+    }
+
+    /// `None` if the denominator becomes zero.
+    pub fn substitute(&self, substitution: &Substitution) -> Option<Self> {
+        if !self.variables().iter().any(|reg| substitution.contains_key(reg)) {
+            return Some(self.clone());
+        }
+        self.rewrite(|monomial| monomial.substitute(substitution)).over(&self.denominator.substitute(substitution))
+    }
+
+    /// `None` if the denominator is zero there.
+    pub fn evaluate(&self, point: &Point) -> Option<Block> {
+        let inverse = self.denominator.evaluate(point).inv()?;
+        Some(Block::sum(self.terms.iter().map(|(monomial, block)| block.scale(&(monomial.evaluate(point) * &inverse)))))
+    }
+
+    pub fn adjoint(&self) -> Self {
+        let conjugate = |monomial: &Monomial| ExpPoly::term(monomial.conj(), Scalar::one());
+        self.map(Block::adjoint).rewrite(conjugate).over_nonzero(&self.denominator.conj())
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        let pairs = self.terms.iter().flat_map(|a| other.terms.iter().map(move |b| (a, b)));
+        let numerator = Self::from_terms(pairs.map(|((m, a), (n, b))| (m.times(n), a.times(b))));
+        match self.denominator.is_one() && other.denominator.is_one() {
+            true => numerator,
+            false => numerator.over_nonzero(&(&self.denominator * &other.denominator)),
+        }
+    }
+
+    /// A multiple of every denominator, and each numerator over it.
+    pub fn common_denominator(parts: Vec<Self>) -> (ExpPoly, Vec<Self>) {
+        let mut common = ExpPoly::one();
+        let mut cofactors: Vec<ExpPoly> = Vec::new();
+        if parts.iter().all(|part| part.denominator.is_one()) {
+            return (common, parts);
+        }
+        for part in &parts {
+            let own = &part.denominator;
+            let (growth, cofactor) = match (common.divide(own), own.divide(&common)) {
+                (Some(cofactor), _) => (ExpPoly::one(), cofactor),
+                (_, Some(growth)) => (growth, ExpPoly::one()),
+                _ => (own.clone(), common.clone()),
+            };
+            cofactors.iter_mut().for_each(|earlier| *earlier = &*earlier * &growth);
+            cofactors.push(cofactor);
+            common = &common * &growth;
+        }
+        (common, parts.iter().zip(&cofactors).map(|(part, cofactor)| part.numerator_times(cofactor)).collect())
+    }
+
+    pub fn sum(mut parts: Vec<Self>) -> Self {
+        if parts.len() == 1 {
+            return parts.swap_remove(0);
+        }
+        let (denominator, numerators) = Self::common_denominator(parts);
+        Self::from_terms(numerators.into_iter().flat_map(|part| part.terms)).over_nonzero(&denominator)
+    }
+}

@@ -1,0 +1,118 @@
+//! A number times a tensor product of small factors. Factors are disjoint, sorted, and split as far as they go.
+
+use crate::factor::{Factor, multiply_out};
+use qsym_algebra::{Scalar, limit};
+use qsym_lattice::Reg;
+use std::sync::Arc;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Product {
+    pub scale: Scalar,
+    pub factors: Vec<Factor>,
+}
+
+impl Product {
+    /// `kept` are split already; `fresh` are not. `None` is zero.
+    pub(crate) fn new(mut scale: Scalar, kept: Vec<Factor>, fresh: Vec<Factor>) -> Option<Self> {
+        let mut factors = kept;
+        for mut factor in fresh {
+            for reg in factor.registers().to_vec() {
+                if let Some((own, rest)) = factor.split_off(reg) {
+                    factors.extend(own);
+                    factor = rest;
+                }
+            }
+            let pivot = factor.matrix().entries().first()?.2.clone();
+            if factor.registers().is_empty() {
+                scale *= pivot;
+            } else if let Some(inverse) = pivot.as_rational().filter(|_| !pivot.is_one()).and_then(|_| pivot.inv()) {
+                factors.push(factor.with_matrix(factor.matrix().scale(&inverse)));
+                scale *= pivot;
+            } else {
+                factors.push(factor);
+            }
+        }
+        factors.sort_by_key(|factor| factor.registers()[0]);
+        (!scale.is_zero()).then_some(Self { scale, factors })
+    }
+
+    pub fn registers(&self) -> Vec<Reg> {
+        let mut registers: Vec<Reg> = self.factors.iter().flat_map(|factor| factor.registers()).copied().collect();
+        registers.sort();
+        registers
+    }
+
+    pub(crate) fn touches(&self, registers: &[Reg]) -> bool {
+        self.factors.iter().any(|factor| factor.touches(registers))
+    }
+
+    pub(crate) fn adjoint(&self) -> Option<Self> {
+        let factors = self.factors.iter().map(|factor| factor.with_matrix(factor.matrix().adjoint()));
+        Self::new(self.scale.conj(), Vec::new(), factors.collect())
+    }
+
+    /// Replaces the factor that holds `reg`. The caller handles a product without one.
+    pub(crate) fn replace(&self, reg: Reg, change: impl Fn(&Factor) -> Factor) -> Option<Self> {
+        let (held, kept): (Vec<Factor>, Vec<Factor>) = self.factors.iter().cloned().partition(|f| f.touches(&[reg]));
+        Self::new(self.scale.clone(), kept, held.iter().map(change).collect())
+    }
+
+    /// The product of `operands` in order. Only factors that overlap are multiplied out.
+    pub(crate) fn multiply(operands: &[&Self]) -> Option<Self> {
+        limit::poll();
+        let mut groups: Vec<Group> = Vec::new();
+        for (position, operand) in operands.iter().enumerate() {
+            let earlier = std::mem::take(&mut groups);
+            let (mut apart, mut joined): (Vec<Group>, Vec<Group>) =
+                earlier.into_iter().partition(|group| !operand.touches(&group.registers));
+            for factor in &operand.factors {
+                let mut group = Group { registers: factor.registers().to_vec(), members: vec![(position, factor)] };
+                let mut overlaps = false;
+                for other in joined.extract_if(.., |other| factor.touches(&other.registers)) {
+                    group.registers.extend(other.registers);
+                    group.members.extend(other.members);
+                    overlaps = true;
+                }
+                if overlaps { &mut joined } else { &mut apart }.push(group);
+            }
+            groups = apart;
+            groups.append(&mut joined);
+        }
+        let (mut kept, mut fresh) = (Vec::new(), Vec::new());
+        for group in groups {
+            match group.members[..] {
+                [(_, only)] => kept.push(only.clone()),
+                _ => fresh.push(group.multiply(operands.len())?),
+            }
+        }
+        let scale = operands.iter().fold(Scalar::one(), |scale, operand| scale * &operand.scale);
+        Self::new(scale, kept, fresh)
+    }
+
+    /// The trace divided by the dimension, so that the identity on further registers does not change it.
+    pub(crate) fn mean(&self) -> Scalar {
+        self.factors.iter().fold(self.scale.clone(), |mean, factor| {
+            mean * factor.matrix().trace() * Scalar::ratio(1, factor.matrix().dim() as i64)
+        })
+    }
+}
+
+/// Factors of several operands that overlap, each with its operand's position.
+struct Group<'a> {
+    registers: Vec<Reg>,
+    members: Vec<(usize, &'a Factor)>,
+}
+
+impl Group<'_> {
+    fn multiply(mut self, operands: usize) -> Option<Factor> {
+        self.registers.sort();
+        self.registers.dedup();
+        let matrices = (0..operands).filter_map(|position| {
+            let own = self.members.iter().filter(|(at, _)| *at == position).map(|(_, factor)| (*factor).clone());
+            let own: Vec<Factor> = own.collect();
+            (!own.is_empty()).then(|| multiply_out(&own, &self.registers))
+        });
+        let matrix = matrices.reduce(|left, right| Arc::new(&*left * &*right))?;
+        Some(Factor::new(&self.registers, matrix))
+    }
+}

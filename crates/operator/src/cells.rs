@@ -164,6 +164,15 @@ fn joined(wide: &Piece, narrow: &Piece) -> Option<Piece> {
 ///
 /// On a large space, tensor factors that are never entangled with the `own` registers are treated as labels.
 pub fn coordinates(operators: &[&Operator], own: &[Reg]) -> Vec<SparseVector> {
+    coordinates_with(operators, own, &|coefficient, _| coefficient)
+}
+
+/// Like [`coordinates`], with each coefficient rewritten once it is reduced to its cell.
+pub fn coordinates_with(
+    operators: &[&Operator],
+    own: &[Reg],
+    rewrite: &dyn Fn(Coefficient, &Region) -> Coefficient,
+) -> Vec<SparseVector> {
     let owned = operators.iter().enumerate().flat_map(|(at, operator)| operator.pieces().iter().map(move |p| (at, p)));
     let (owners, pieces): (Vec<usize>, Vec<&Piece>) = owned.unzip();
     let active = active_registers(&pieces, own);
@@ -174,7 +183,7 @@ pub fn coordinates(operators: &[&Operator], own: &[Reg]) -> Vec<SparseVector> {
         for layer in if varying { cell.region.slices(THIN) } else { vec![cell.region] } {
             limit::poll();
             let reduced = cell.members.iter().filter_map(|&at| Some((owners[at], pieces[at].restricted(layer.clone())?)));
-            let (holders, parts): (Vec<usize>, Vec<Coefficient>) = reduced.map(|(at, p)| (at, p.coefficient)).unzip();
+            let (holders, parts): (Vec<usize>, Vec<Coefficient>) = reduced.map(|(at, p)| (at, rewrite(p.coefficient, &layer))).unzip();
             let mut labels: HashMap<(&Monomial, Vec<Factor>), HashMap<(usize, usize), usize>> = HashMap::new();
             let (_, numerators) = Coefficient::common_denominator(parts);
             for (&holder, numerator) in holders.iter().zip(&numerators) {

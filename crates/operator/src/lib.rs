@@ -18,7 +18,7 @@ mod piece;
 mod product;
 
 pub use block::Block;
-pub use cells::coordinates;
+pub use cells::{coordinates, coordinates_with};
 pub use claim::{Claim, Justification, Query, QueryKind, Relation, Side};
 pub use coefficient::Coefficient;
 pub use expectation::{Expectation, Value};

@@ -1,0 +1,112 @@
+//! Loops: from the functional Ψ(X) = C + Φ(X) to its least fixed point ∑ Φᵏ(C), or to bounds on it.
+
+mod bounds;
+mod functional;
+mod growth;
+mod least;
+mod motion;
+pub(crate) mod rules;
+
+pub(crate) use functional::{Functional, LoopState};
+pub(crate) use least::{Found, Problem};
+pub(crate) use motion::Motion;
+
+use crate::engine::{Engine, Stuck};
+use crate::trace::{LoopTrace, Step};
+use crate::transformer::{Mode, Moments, Precision, charge, conjugate, join};
+use qsym_algebra::Scalar;
+use qsym_operator::{Expectation, Operator};
+use qsym_program::{Statement, StatementKind};
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+/// A value and its proof.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Solution {
+    pub value: Expectation,
+    pub steps: Vec<Step>,
+}
+
+impl Engine {
+    fn state_of(&self, statement: &Statement) -> Result<Rc<LoopState>, Stuck> {
+        match &statement.kind {
+            StatementKind::While(inner) => Ok(self.state(inner)),
+            _ => Err(format!("the statement on line {} is not a loop", statement.location.line).into()),
+        }
+    }
+
+    /// Ψ: one test of the loop, followed by `post` if it ends, or by the body and `again` if it goes on.
+    pub fn round(
+        &self,
+        statement: &Statement,
+        mode: Mode,
+        post: &[Expectation],
+        again: Moments,
+    ) -> Result<Moments, Stuck> {
+        let state = self.state_of(statement)?;
+        let body = charge(&mode.cost.iteration, self.sequence(state.body(), mode, again)?);
+        Ok(charge(&mode.cost.of(statement), join(vec![conjugate(state.exit(), post), conjugate(state.enter(), &body)])))
+    }
+
+    pub fn looped(&self, statement: &Statement, mode: Mode, post: Moments) -> Result<Moments, Stuck> {
+        let quiet = Mode { recorder: None, ..mode };
+        if let ([only], None) = (&post[..], mode.recorder)
+            && let Some(pre) = self.past_unrelated(statement, mode, only)
+        {
+            return Ok(vec![pre]);
+        }
+        // Each moment's equation has the lower moments in its constant term.
+        let mut solved: Moments = Vec::new();
+        for order in 1..=post.len() {
+            let trial = solved.iter().cloned().chain([Expectation::zero()]).collect();
+            let source = self.round(statement, quiet, &post[..order], trial)?.swap_remove(order - 1).simplified();
+            let solution = self.fixed_point(statement, mode, &source)?;
+            if let Some(recorder) = mode.recorder.filter(|_| order == post.len()) {
+                recorder.note_loop(LoopTrace {
+                    location: statement.location.clone(),
+                    label: statement.label.clone(),
+                    post: post[order - 1].canonical(),
+                    source: source.canonical(),
+                    value: solution.value.clone(),
+                    steps: solution.steps.clone(),
+                });
+            }
+            solved.push(solution.value.clone());
+        }
+        if mode.recorder.is_some() {
+            // Only for the record, so a failure here changes nothing.
+            let _ = self.round(statement, mode, &post, solved.clone());
+        }
+        Ok(solved)
+    }
+
+    fn fixed_point(&self, statement: &Statement, mode: Mode, source: &Expectation) -> Result<Rc<Solution>, Stuck> {
+        let state = self.state_of(statement)?;
+        let functional = Functional::new(self, &state);
+        let pays = |weight: &Scalar| weight.sign() == Some(Ordering::Greater);
+        let problem = Problem {
+            signed: mode.precision == Precision::Signed,
+            coercive: pays(&mode.cost.of(statement)) || pays(&mode.cost.iteration),
+        };
+        match functional.least(source, problem) {
+            Ok(solution) => Ok(solution),
+            Err(stuck) if matches!(mode.precision, Precision::Lower | Precision::Upper) => {
+                functional.bound(source, &stuck.infinite, mode.precision)
+            }
+            Err(stuck) => Err(format!("the loop on line {}: {}", statement.location.line, stuck.reason).into()),
+        }
+    }
+
+    /// A post-expectation on other registers is only weighted by the probability of ending, which is found once.
+    fn past_unrelated(&self, statement: &Statement, mode: Mode, post: &Expectation) -> Option<Expectation> {
+        let state = self.state_of(statement).ok()?;
+        let trivial = *post == Expectation::zero() || (*post == Expectation::identity() && mode.cost.is_free());
+        if trivial || !post.registers().is_disjoint(&state.registers) {
+            return None;
+        }
+        let exact = |cost, post| self.looped(statement, Mode::new(cost, Precision::Exact), vec![post]).ok()?.pop();
+        let paid = if mode.cost.is_free() { Expectation::zero() } else { exact(mode.cost, Expectation::zero())? };
+        let ends: Operator = exact(&self.free, Expectation::identity())?.finite;
+        Some(&paid + &post.map(|part| &ends * part))
+    }
+}

@@ -1,0 +1,281 @@
+//! How a loop can move its integer registers: a relation that holds every possible round, and bounds that follow.
+//!
+//! Finite registers and amplitudes are ignored, so everything here errs on the side of more motion. The *reach* of a
+//! state of finite support is the set of basis states that it can have at the loop's test.
+
+use super::LoopState;
+use crate::engine::Engine;
+use qsym_algebra::{Rational, limit};
+use qsym_lattice::{Affine, Constraint, Reg, Region, Substitution};
+use qsym_operator::Kraus;
+use qsym_program::{Statement, StatementKind};
+use std::collections::{BTreeMap, BTreeSet};
+
+const MAX_PATHS: usize = 256;
+/// Variables for values that an inner loop leaves unknown start here.
+const UNKNOWN: u32 = Reg::SCRATCH + (1 << 24);
+
+/// From the values in `region`, the registers may come to hold `values`. Both may use further, unknown variables.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Path {
+    pub region: Region,
+    values: Substitution,
+}
+
+impl Path {
+    /// By how much `form` grows.
+    pub fn change(&self, form: &Affine) -> Affine {
+        (&form.substitute(&self.values) - form).substitute(&self.region.solved())
+    }
+
+    fn greatest_change(&self, form: &Affine) -> Option<Rational> {
+        let change = self.change(form);
+        change.as_constant().cloned().or_else(|| self.region.bounds(&change).1)
+    }
+
+    fn then(&self, conditions: &[Constraint], image: &Substitution) -> Option<Self> {
+        let reached = conditions.iter().map(|condition| condition.substitute(&self.values));
+        let region = Region::new(self.region.constraints().iter().cloned().chain(reached))?;
+        let mut values = self.values.clone();
+        values.extend(image.iter().map(|(&reg, value)| (reg, value.substitute(&self.values))));
+        values.retain(|&reg, value| *value != Affine::var(reg));
+        Some(Self { region, values })
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Motion {
+    pub paths: Vec<Path>,
+    /// The integer registers that may change.
+    pub moving: BTreeSet<Reg>,
+    /// Linear forms that no round increases.
+    monotone: Vec<Affine>,
+    /// Linear forms that are bounded above on every reach.
+    bounded: Vec<Affine>,
+    /// Whether every reach is finite.
+    pub confined: bool,
+    /// After k rounds, a register listed with d is O(kᵈ).
+    speeds: BTreeMap<Reg, u32>,
+}
+
+impl Motion {
+    pub(super) fn of(engine: &Engine, state: &LoopState) -> Self {
+        let mut walker = Walker { engine, unknowns: 0, finitely_branching: true };
+        let start = BTreeSet::from([Path { region: Region::all(), values: Substitution::new() }]);
+        let paths = match state.registers.iter().all(|reg| reg.is_finite()) {
+            true => start,
+            false => walker.sequence(through(state.enter(), &start), state.body()),
+        };
+        let paths: Vec<Path> = paths.into_iter().collect();
+        let moving: BTreeSet<Reg> = paths.iter().flat_map(|path| path.values.keys()).copied().collect();
+        let mut motion =
+            Self { paths, moving, monotone: vec![], bounded: vec![], confined: false, speeds: BTreeMap::new() };
+        motion.find_bounds();
+        let pinned =
+            motion.moving.iter().all(|&reg| motion.escapes(&Region::all(), &Affine::var(reg)) == (false, false));
+        motion.confined = pinned || (walker.finitely_branching && motion.moves_finitely_often());
+        motion.find_speeds();
+        motion
+    }
+
+    /// The constraints that rounds put on the registers' values at the test.
+    pub fn conditions(&self) -> impl Iterator<Item = &Constraint> {
+        let all = self.paths.iter().flat_map(|path| path.region.constraints());
+        all.filter(|constraint| constraint.affine().registers().all(|reg| reg.id < UNKNOWN))
+    }
+
+    /// Vectors, written as linear forms, that span every displacement.
+    pub fn displacements(&self) -> BTreeSet<Affine> {
+        let mut vectors = BTreeSet::new();
+        for path in &self.paths {
+            let changes: Vec<(Reg, Affine)> = self.moving.iter().map(|&r| (r, path.change(&Affine::var(r)))).collect();
+            let vector = |part: &dyn Fn(&Affine) -> Rational| {
+                Affine::new(changes.iter().map(|(reg, change)| (*reg, part(change))), Rational::zero())
+            };
+            vectors.insert(vector(&|change| change.offset().clone()));
+            for variable in changes.iter().flat_map(|(_, change)| change.registers()) {
+                vectors.insert(vector(&|change| change.coefficient(variable)));
+            }
+        }
+        vectors.retain(|vector| vector.as_constant().is_none());
+        vectors
+    }
+
+    /// Tries the registers, the forms in the conditions, and the combinations of two registers that a step keeps.
+    fn find_bounds(&mut self) {
+        let mut forms: BTreeSet<Affine> = self.moving.iter().map(|&reg| Affine::var(reg)).collect();
+        forms.extend(self.conditions().map(|condition| condition.affine().primitive().0));
+        for vector in self.displacements().iter().take(8) {
+            for (at, (x, a)) in vector.terms().iter().enumerate() {
+                let kept = |(y, b): &(Reg, Rational)| Affine::new([(*x, b.clone()), (*y, -a)], Rational::zero());
+                forms.extend(vector.terms()[..at].iter().map(|other| kept(other).primitive().0));
+            }
+        }
+        let mut open: Vec<Affine> = forms.into_iter().flat_map(|form| [-&form, form]).collect();
+        let keeps = |path: &Path, form: &Affine| path.greatest_change(form).is_some_and(|most| !most.is_positive());
+        self.monotone = open.extract_if(.., |form| self.paths.iter().all(|path| keeps(path, form))).collect();
+        self.bounded = self.monotone.clone();
+        // A round that increases the form must leave it bounded in terms of what is bounded already.
+        loop {
+            let capped = |path: &Path, form: &Affine| !self.escapes(&path.region, &form.substitute(&path.values)).0;
+            let more: Vec<Affine> =
+                open.extract_if(.., |form| self.paths.iter().all(|p| keeps(p, form) || capped(p, form))).collect();
+            if more.is_empty() {
+                return;
+            }
+            self.bounded.extend(more);
+        }
+    }
+
+    /// Whether each round that moves anything uses up a quantity that no round restores.
+    fn moves_finitely_often(&self) -> bool {
+        self.paths.iter().filter(|path| !path.values.is_empty()).all(|path| {
+            self.monotone.iter().any(|form| {
+                path.greatest_change(form).is_some_and(|most| most.is_negative()) && !self.escapes(&path.region, form).1
+            })
+        })
+    }
+
+    fn find_speeds(&mut self) {
+        for _ in 0..self.moving.len() {
+            for &reg in &self.moving {
+                if let Some(speed) = self.speed(reg).or_else(|| self.derive_speed(reg)) {
+                    self.speeds.insert(reg, speed);
+                }
+            }
+        }
+    }
+
+    fn derive_speed(&self, reg: Reg) -> Option<u32> {
+        let own = Affine::var(reg);
+        if self.escapes(&Region::all(), &own) == (false, false) {
+            return Some(0);
+        }
+        self.paths.iter().try_fold(1, |speed, path| {
+            if self.escapes(&path.region, &path.change(&own)) == (false, false) {
+                return Some(speed);
+            }
+            let value = own.substitute(&path.values);
+            let others = value.registers().filter(|&other| other != reg).map(|other| self.speed(other));
+            let fastest = others.collect::<Option<Vec<u32>>>()?.into_iter().max().unwrap_or(0);
+            (value.coefficient(reg).abs() <= Rational::one()).then_some(speed.max(fastest + 1))
+        })
+    }
+
+    /// A degree d such that the register is O(kᵈ) after k rounds.
+    pub fn speed(&self, reg: Reg) -> Option<u32> {
+        if self.is_fixed(reg) { Some(0) } else { self.speeds.get(&reg).copied() }
+    }
+
+    fn is_fixed(&self, reg: Reg) -> bool {
+        !self.moving.contains(&reg) && !(UNKNOWN..2 * UNKNOWN - Reg::SCRATCH).contains(&reg.id)
+    }
+
+    /// The directions in which the part of a reach inside `region` may be unbounded, as far as `variables` go.
+    pub fn cone(&self, region: &Region, variables: impl IntoIterator<Item = Reg>) -> Region {
+        let mut mentioned = region.registers();
+        mentioned.extend(variables);
+        mentioned.extend(self.bounded.iter().flat_map(Affine::registers));
+        let fixed =
+            mentioned.into_iter().filter(|&reg| self.is_fixed(reg)).map(|reg| Constraint::Zero(Affine::var(reg)));
+        let bounds = self.bounded.iter().map(|form| Constraint::NonNegative(-form));
+        // A cone holds 0, so it is never empty.
+        Region::new(region.recession().into_iter().chain(fixed).chain(bounds)).unwrap_or_else(Region::all)
+    }
+
+    /// Whether `form` may be unbounded above, and below, on the part of a reach inside `region`.
+    pub fn escapes(&self, region: &Region, form: &Affine) -> (bool, bool) {
+        if self.confined || form.as_constant().is_some() {
+            return (false, false);
+        }
+        let cone = self.cone(region, form.registers());
+        let reaches = |form: Affine| cone.with(Constraint::NonNegative(form.shifted(&Rational::from(-1)))).is_some();
+        (reaches(form.linear()), reaches(-&form.linear()))
+    }
+}
+
+/// Symbolic execution on the integer registers.
+struct Walker<'a> {
+    engine: &'a Engine,
+    unknowns: u32,
+    /// Whether one round leads from a basis state to finitely many.
+    finitely_branching: bool,
+}
+
+fn through(kraus: &Kraus, paths: &BTreeSet<Path>) -> BTreeSet<Path> {
+    limit::poll();
+    let moves: BTreeSet<_> = kraus.adjoint().pieces().iter().map(|piece| (&piece.region, piece.column())).collect();
+    paths.iter().flat_map(|path| moves.iter().filter_map(|(on, to)| path.then(on.constraints(), to))).collect()
+}
+
+impl Walker<'_> {
+    fn sequence(&mut self, paths: BTreeSet<Path>, body: &[Statement]) -> BTreeSet<Path> {
+        body.iter().fold(paths, |paths, statement| {
+            let paths = self.statement(paths, statement);
+            if paths.len() <= MAX_PATHS {
+                return paths;
+            }
+            let values = self.unknown(paths.iter().flat_map(|path| path.values.keys()).copied().collect());
+            BTreeSet::from([Path { region: Region::all(), values }])
+        })
+    }
+
+    fn unknown(&mut self, registers: BTreeSet<Reg>) -> Substitution {
+        let fresh = registers.into_iter().map(|reg| {
+            self.unknowns += 1;
+            (reg, Affine::var(Reg { id: UNKNOWN + self.unknowns, kind: reg.kind }))
+        });
+        fresh.collect()
+    }
+
+    fn statement(&mut self, paths: BTreeSet<Path>, statement: &Statement) -> BTreeSet<Path> {
+        let unchanged = Substitution::new();
+        match &statement.kind {
+            StatementKind::Block { body, .. } => self.sequence(paths, body),
+            StatementKind::Abort => BTreeSet::new(),
+            StatementKind::Reward(_) => paths,
+            StatementKind::Apply(gate) => through(&self.engine.gate(gate), &paths),
+            StatementKind::Init(ket) => {
+                let image = |values: &[Rational]| -> Substitution {
+                    let integers = ket.registers.iter().zip(values).filter(|(reg, _)| !reg.is_finite());
+                    integers.map(|(&reg, value)| (reg, Affine::constant(value.clone()))).collect()
+                };
+                let images: BTreeSet<Substitution> = ket.amplitudes.iter().map(|(values, _)| image(values)).collect();
+                paths.iter().flat_map(|path| images.iter().filter_map(|image| path.then(&[], image))).collect()
+            }
+            StatementKind::Branch { test, branches } => {
+                let outcomes = self.engine.test(test);
+                outcomes
+                    .iter()
+                    .zip(branches)
+                    .flat_map(|(k, branch)| self.sequence(through(k, &paths), branch))
+                    .collect()
+            }
+            StatementKind::Measure { register, cases, otherwise, .. } => {
+                let mut after = self.sequence(paths.clone(), otherwise);
+                for (value, body) in cases {
+                    let seen =
+                        (!register.is_finite()).then(|| Constraint::Zero(Affine::var(*register).shifted(&-value)));
+                    let entered = paths.iter().filter_map(|path| path.then(seen.as_slice(), &unchanged)).collect();
+                    after.extend(self.sequence(entered, body));
+                }
+                after
+            }
+            // No round at all; or any number, of which only the monotone forms are known, and then a last one.
+            StatementKind::While(inner) => {
+                let state = self.engine.state(inner);
+                let motion = state.motion(self.engine);
+                self.finitely_branching &= motion.confined;
+                let later = self.unknown(motion.moving.clone());
+                let kept = motion.monotone.iter().map(|form| Constraint::NonNegative(form - &form.substitute(&later)));
+                let kept: Vec<Constraint> = kept.collect();
+                let entered =
+                    paths.iter().filter(|path| !through(state.enter(), &BTreeSet::from([(*path).clone()])).is_empty());
+                let midway = entered.filter_map(|path| path.then(&kept, &later)).collect();
+                let mut after = self.sequence(through(state.enter(), &midway), state.body());
+                after.extend(paths);
+                through(state.exit(), &after)
+            }
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Searches for closed forms. Nothing here is trusted: each candidate goes to a rule in `loops::rules`.
+
+mod ansatz;
+mod arrangement;
+mod chart;
+mod counters;
+mod fibre;
+mod fit;
+mod invariant;
+mod krylov;
+mod roots;
+mod spectators;
+
+pub(crate) use invariant::invariants;
+pub(crate) use roots::Roots;
+
+use crate::engine::Stuck;
+use crate::loops::{Found, Functional, Problem, rules};
+use counters::{Counters, LEVELS};
+use krylov::{Budget, Krylov};
+use qsym_operator::{Coefficient, Operator, order};
+
+/// The cheap levels of the ansatz come before the other searches, and the rest after them.
+const CHEAP_LEVELS: usize = 4;
+
+/// ∑ Φᵏ(source), or a part on which it is infinite.
+pub(crate) fn sum(functional: &Functional, source: &Operator, problem: Problem) -> Result<Found, Stuck> {
+    if let Some(found) = guess(functional, source) {
+        return Ok(found);
+    }
+    let mut krylov = Krylov::new(functional, source, problem);
+    if let Some(found) = krylov.search(Budget::WhileSettled)? {
+        return Ok(found);
+    }
+    let mut counters = Counters::new(functional, source, problem);
+    let (cheap, costly) = LEVELS.split_at(CHEAP_LEVELS);
+    if let Some(found) = counters.search(cheap)? {
+        return Ok(found);
+    }
+    if let Some(found) = (!problem.signed).then(|| divergence(functional, krylov.terms())).flatten() {
+        return Ok(found);
+    }
+    if let Some(found) = krylov.search(Budget::Long)? {
+        return Ok(found);
+    }
+    counters.search(costly)?.ok_or_else(|| krylov.obstacle().unwrap_or_else(|| counters.obstacle()).into())
+}
+
+/// Once the loop is known to end, the probability of ending needs no search.
+fn guess(functional: &Functional, source: &Operator) -> Option<Found> {
+    functional.decay(0)?;
+    let entered = functional.compress(&functional.state.enter().conjugate(&Operator::identity())).simplified();
+    rules::vanishing(functional, source, &entered)
+}
+
+/// Looks for an infinite part that keeps the ansatz from fitting.
+fn divergence(functional: &Functional, terms: &[Operator]) -> Option<Found> {
+    const MAX_PARTS: usize = 16;
+    let source = terms.first()?;
+    let first = &terms[..terms.len().min(3)];
+    let parts = first.iter().flat_map(Operator::pieces).filter(|piece| piece.shift.is_empty()).flat_map(|piece| {
+        let terms = piece.coefficient.terms().iter().filter(|(monomial, _)| !monomial.is_one());
+        terms
+            .map(|(m, block)| Operator::on(piece.region.clone(), Coefficient::from_terms([(m.clone(), block.clone())])))
+    });
+    parts.take(MAX_PARTS).find_map(|part| rules::persistent(functional, first, Err(&part))).or_else(|| {
+        // A bounded source is easier to sum, and is not sent here again.
+        let unbounded = !functional.motion().is_bounded(source);
+        rules::comparison(functional, source, &unbounded.then(|| order::support(source))??)
+    })
+}

@@ -114,7 +114,9 @@ impl Analysis<'_> {
         index: Reg,
         family: &Expectation,
     ) -> Judgement {
-        let at = |value: Affine| family.map(|part| part.substitute(&Substitution::from([(index, value)])).simplified());
+        let at = |value: Affine| {
+            family.map(|part| part.substitute(&Substitution::from([(index, value.clone())])).simplified())
+        };
         let zero = exact(&Expectation::zero());
         if is_nested(statement) && !order::compare(&Expectation::zero(), family).is_proved() {
             return Judgement::unknown("around an inner loop, a chain has to be positive for every k");

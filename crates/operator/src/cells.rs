@@ -10,6 +10,9 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 /// A region is cut into its layers if it has no more than this, since monomials are dependent on it.
 const THIN: usize = 4;
 
+/// The coordinate of each row and column.
+type Positions = HashMap<(usize, usize), usize>;
+
 /// A set of matrix positions, and the pieces that hold all of it. No position lies in two cells.
 struct Cell {
     shift: Substitution,
@@ -47,7 +50,8 @@ fn crossing_cells(pieces: &[&Piece]) -> Vec<Cell> {
         variables.iter().map(|(reg, variable)| (*variable, piece.shift.get(reg).cloned().unwrap_or_default())).collect()
     };
     let lifted = pieces.iter().enumerate().filter_map(|(at, piece)| {
-        let ties = amounts(piece).into_iter().map(|(variable, amount)| Constraint::Zero(&Affine::var(variable) - &amount));
+        let ties =
+            amounts(piece).into_iter().map(|(variable, amount)| Constraint::Zero(&Affine::var(variable) - &amount));
         Some((at, Region::new(piece.region.constraints().iter().cloned().chain(ties))?))
     });
     let (origins, regions): (Vec<usize>, Vec<Region>) = lifted.unzip();
@@ -182,14 +186,17 @@ pub fn coordinates_with(
         let varying = cell.members.iter().any(|&at| pieces[at].coefficient.as_block().is_none());
         for layer in if varying { cell.region.slices(THIN) } else { vec![cell.region] } {
             limit::poll();
-            let reduced = cell.members.iter().filter_map(|&at| Some((owners[at], pieces[at].restricted(layer.clone())?)));
-            let (holders, parts): (Vec<usize>, Vec<Coefficient>) = reduced.map(|(at, p)| (at, rewrite(p.coefficient, &layer))).unzip();
-            let mut labels: HashMap<(&Monomial, Vec<Factor>), HashMap<(usize, usize), usize>> = HashMap::new();
+            let reduced =
+                cell.members.iter().filter_map(|&at| Some((owners[at], pieces[at].restricted(layer.clone())?)));
+            let (holders, parts): (Vec<usize>, Vec<Coefficient>) =
+                reduced.map(|(at, p)| (at, rewrite(p.coefficient, &layer))).unzip();
+            let mut labels: HashMap<(&Monomial, Vec<Factor>), Positions> = HashMap::new();
             let (_, numerators) = Coefficient::common_denominator(parts);
             for (&holder, numerator) in holders.iter().zip(&numerators) {
                 for (monomial, block) in numerator.terms() {
                     for product in block.products() {
-                        let (near, far): (Vec<_>, Vec<_>) = product.factors.iter().cloned().partition(|f| f.touches(&active));
+                        let (near, far): (Vec<_>, Vec<_>) =
+                            product.factors.iter().cloned().partition(|f| f.touches(&active));
                         let positions = labels.entry((monomial, far)).or_default();
                         for (row, column, value) in expand(&product.scale, &near, &active) {
                             let position = *positions.entry((row, column)).or_insert_with(|| {
@@ -210,7 +217,8 @@ fn active_registers(pieces: &[&Piece], own: &[Reg]) -> Vec<Reg> {
     let blocks = pieces.iter().flat_map(|piece| piece.coefficient.terms().values());
     let factors = blocks.flat_map(|block| block.products()).flat_map(|product| &product.factors);
     let groups: BTreeSet<&[Reg]> = factors.map(Factor::registers).collect();
-    let all: Vec<Reg> = groups.iter().flat_map(|group| *group).copied().collect::<BTreeSet<Reg>>().into_iter().collect();
+    let all: Vec<Reg> =
+        groups.iter().flat_map(|group| *group).copied().collect::<BTreeSet<Reg>>().into_iter().collect();
     if dimension(&all) <= 64 {
         return all;
     }

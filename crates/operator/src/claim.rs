@@ -42,7 +42,10 @@ pub enum Relation {
 pub enum Justification {
     Induction,
     /// G(k), diagonal in `index`, a `nat` variable that is no register of the program.
-    Chain { index: Reg, family: Expectation },
+    Chain {
+        index: Reg,
+        family: Expectation,
+    },
 }
 
 #[derive(Clone, Debug)]

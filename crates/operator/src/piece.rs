@@ -113,7 +113,8 @@ impl Piece {
         let first = self.variables().last().map_or(0, |reg| reg.id + 1).max(Reg::SCRATCH);
         let indices: Vec<Reg> = (first..).zip(self.shift.keys()).map(|(id, reg)| Reg { id, kind: reg.kind }).collect();
         let renamed: Substitution = self.shift.keys().zip(&indices).map(|(&reg, &k)| (reg, Affine::var(k))).collect();
-        let mut constraints: Vec<Constraint> = self.region.constraints().iter().map(|c| c.substitute(&renamed)).collect();
+        let mut constraints: Vec<Constraint> =
+            self.region.constraints().iter().map(|c| c.substitute(&renamed)).collect();
         let mut shift = Substitution::new();
         for (reg, column) in self.column() {
             constraints.push(Constraint::Zero(&Affine::var(reg) - &column.substitute(&renamed)));

@@ -40,17 +40,28 @@ pub struct Statement {
 #[derive(Clone, Debug)]
 pub enum StatementKind {
     /// A sequence; `skip` is the empty one. With a `gate` name it is the body of that defined gate.
-    Block { gate: Option<Arc<str>>, body: Vec<Statement> },
+    Block {
+        gate: Option<Arc<str>>,
+        body: Vec<Statement>,
+    },
     Abort,
     /// Discards the ket's registers, then prepares it.
     Init(Ket),
     Apply(Arc<Gate>),
     Reward(Reward),
     /// One branch for each outcome of the test.
-    Branch { test: Arc<Test>, branches: Vec<Vec<Statement>> },
+    Branch {
+        test: Arc<Test>,
+        branches: Vec<Vec<Statement>>,
+    },
     /// Measures one register in the computational basis. `outcome` is an integer variable that holds the result
     /// for the rewards inside; it is not among the program's registers.
-    Measure { register: Reg, outcome: Option<Reg>, cases: Vec<(Rational, Vec<Statement>)>, otherwise: Vec<Statement> },
+    Measure {
+        register: Reg,
+        outcome: Option<Reg>,
+        cases: Vec<(Rational, Vec<Statement>)>,
+        otherwise: Vec<Statement>,
+    },
     While(Arc<Loop>),
 }
 

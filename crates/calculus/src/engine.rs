@@ -24,7 +24,9 @@ impl From<String> for Stuck {
 }
 
 /// Values by the address of a part of the program. The key is kept alive, so that its address is not used again.
-struct Memo<K, V: ?Sized>(RefCell<HashMap<*const K, (Arc<K>, Rc<V>)>>);
+struct Memo<K, V: ?Sized>(RefCell<HashMap<*const K, Entry<K, V>>>);
+
+type Entry<K, V> = (Arc<K>, Rc<V>);
 
 impl<K, V: ?Sized> Default for Memo<K, V> {
     fn default() -> Self {

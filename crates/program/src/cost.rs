@@ -40,6 +40,7 @@ impl CostModel {
         let listed = |name: &Option<Arc<str>>| name.as_ref().and_then(|name| self.named.get(name));
         let weight = match &statement.kind {
             _ if statement.free => None,
+            _ if statement.is_round() => Some(&self.iteration),
             StatementKind::Init(_) => Some(&self.init),
             StatementKind::Apply(gate) => listed(&gate.name).or(Some(&self.gate)),
             StatementKind::Block { gate, .. } => listed(gate),

@@ -4,6 +4,7 @@
 //! prepared states have norm 1 and rewards are not negative. It is all that the symbolic engine and the simulator share.
 
 mod cost;
+pub mod gates;
 mod map;
 mod predicate;
 mod statement;

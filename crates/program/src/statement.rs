@@ -6,6 +6,9 @@ use qsym_lattice::{ExpPoly, Reg, Region};
 use std::ops::Range;
 use std::sync::Arc;
 
+/// No gate can have this name.
+const ROUND: &str = "";
+
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     /// In their declared order.
@@ -98,6 +101,15 @@ pub enum Reward {
 impl Statement {
     pub fn new(kind: StatementKind, location: Location) -> Self {
         Self { kind, label: None, location, free: false }
+    }
+
+    /// The mark of one round of an unrolled loop: an empty block that costs an `iteration`.
+    pub fn round(location: Location) -> Self {
+        Self::new(StatementKind::Block { gate: Some(ROUND.into()), body: Vec::new() }, location)
+    }
+
+    pub fn is_round(&self) -> bool {
+        matches!(&self.kind, StatementKind::Block { gate: Some(name), .. } if **name == *ROUND)
     }
 
     /// The sequences directly inside this statement.

@@ -1,6 +1,6 @@
 //! True bounds for a loop with no closed form: unrolling below, and a Park invariant above.
 
-use super::{Functional, Solution, rules};
+use super::{Functional, Solution};
 use crate::engine::Stuck;
 use crate::search;
 use crate::trace::Step;
@@ -30,7 +30,7 @@ impl Functional<'_> {
         let source = source + &Expectation::infinity(infinite.clone());
         let careful = match (self.engine.hurried.get(), side) {
             (true, _) => Ok(None),
-            (_, Precision::Upper) => limit::catch(|| self.synthesised(&source)),
+            (_, Precision::Upper) => limit::catch(|| search::invariant(self, &source)),
             _ => limit::catch(|| self.unrolled(&source)),
         };
         limit::poll();
@@ -58,9 +58,5 @@ impl Functional<'_> {
             (value, rounds) = (longer, rounds + 1);
         }
         Some(Solution { value, steps: vec![Step::new("unrolling", format!("Ψ^{rounds}(0) is a lower bound"), &[])] })
-    }
-
-    fn synthesised(&self, source: &Expectation) -> Option<Solution> {
-        search::invariants(self, source).find_map(|invariant| rules::park(self, source, &invariant))
     }
 }

@@ -279,7 +279,7 @@ impl Builder<'_> {
 }
 
 /// All monomials in the variables up to a total degree.
-fn monomials(variables: &[Reg], degree: u32) -> Vec<Monomial> {
+pub(super) fn monomials(variables: &[Reg], degree: u32) -> Vec<Monomial> {
     variables.iter().fold(vec![Monomial::one()], |lower, &reg| {
         let raised =
             |m: &Monomial, power: u32| if power == 0 { m.clone() } else { m.times(&Monomial::power(reg, power)) };

@@ -2,6 +2,7 @@
 
 mod ansatz;
 mod arrangement;
+mod barrier;
 mod chart;
 mod counters;
 mod fibre;
@@ -11,7 +12,7 @@ mod krylov;
 mod roots;
 mod spectators;
 
-pub(crate) use invariant::invariants;
+pub(crate) use invariant::invariant;
 pub(crate) use roots::Roots;
 
 use crate::engine::Stuck;

@@ -27,3 +27,6 @@ pub use kraus::Kraus;
 pub use operator::Operator;
 pub use piece::Piece;
 pub use product::Product;
+
+#[cfg(test)]
+mod tests;

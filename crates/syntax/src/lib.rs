@@ -24,4 +24,4 @@ pub use item::{
 };
 pub use parse::{parse_expression, parse_file, parse_query, parse_state};
 pub use source::{Source, Span};
-pub use token::FUNCTIONS;
+pub use token::{FUNCTIONS, plain};

@@ -1,0 +1,364 @@
+//! What an expression can denote, and the arithmetic between the kinds.
+
+pub mod angular;
+pub mod arrow;
+pub mod function;
+mod infinite;
+pub mod ket;
+pub mod piecewise;
+pub mod placed;
+pub mod unplaced;
+
+use crate::error::{Error, Result, division_by_zero, error};
+use crate::{limits, variable};
+use angular::Angular;
+use function::Function;
+use ket::{Term, Vector};
+use placed::Placed;
+use qsym_algebra::{Angle, Scalar};
+use qsym_lattice::{Kind, Reg, Region};
+use qsym_program::Predicate;
+use qsym_syntax::Span;
+use unplaced::{Form, Unplaced};
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    /// Also that multiple of the identity.
+    Number(Scalar),
+    /// Not constant.
+    Function(Function),
+    Angle(Box<Angular>),
+    Predicate(Predicate),
+    Ket(Vector),
+    Unplaced(Unplaced),
+    Placed(Placed),
+    /// F + ∞·N for a positive N. Both parts are finite operators.
+    Infinite(Box<[Value; 2]>),
+}
+
+impl From<Function> for Value {
+    fn from(function: Function) -> Self {
+        function.as_constant().map_or(Self::Function(function), Self::Number)
+    }
+}
+
+impl From<Angular> for Value {
+    fn from(sum: Angular) -> Self {
+        sum.into_plain().map_or_else(|sum| Self::Angle(Box::new(sum)), Self::from)
+    }
+}
+
+impl From<Angle> for Value {
+    fn from(angle: Angle) -> Self {
+        Angular::new(angle).into()
+    }
+}
+
+impl From<Form> for Value {
+    fn from(form: Form) -> Self {
+        Self::Unplaced(Unplaced::new(form))
+    }
+}
+
+impl Value {
+    pub fn describe(&self) -> &'static str {
+        match self {
+            Self::Number(_) => "a number",
+            Self::Function(_) => "a function of registers",
+            Self::Angle(_) => "an angle",
+            Self::Predicate(_) => "a predicate",
+            Self::Ket(_) => "a ket",
+            Self::Unplaced(_) => "an operator that is not placed on registers",
+            Self::Placed(_) => "an operator on registers",
+            Self::Infinite(_) => "infinite",
+        }
+    }
+
+    /// The error for finding this value where `wanted` is needed.
+    pub fn mismatch(&self, wanted: &str, span: Span) -> Error {
+        error("qsym::wrong_type", format!("expected {wanted}, but this is {}", self.describe()), span)
+            .or_help(self.advice())
+    }
+
+    fn advice(&self) -> Option<String> {
+        let advice = match self {
+            Self::Angle(_) => {
+                "`pi` and the arc functions are exact only inside `exp`, `cos`, `sin`, `tan` and rotations"
+            }
+            Self::Predicate(_) => "brackets make an operator of a predicate: `[q > 0]`",
+            Self::Unplaced(_) => "name its registers, as in `X[c]` or `(|0><1| + |1><0|)[c]`",
+            Self::Ket(_) => "`proj(…)` makes an operator of a ket",
+            _ => return None,
+        };
+        Some(advice.to_owned())
+    }
+
+    fn clash(&self, verb: &str, other: &Self, span: Span) -> Error {
+        let message = format!("cannot {verb} {} and {}", self.describe(), other.describe());
+        error("qsym::wrong_type", message, span).or_help(self.advice().or(other.advice()))
+    }
+
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Self::Number(number) if number.is_zero())
+    }
+
+    pub fn function(&self) -> Option<Function> {
+        match self {
+            Self::Number(number) => Some(Function::constant(number.clone())),
+            Self::Function(function) => Some(function.clone()),
+            _ => None,
+        }
+    }
+
+    /// A function of bound variables alone, which commutes with everything.
+    fn coefficient(&self) -> Option<Function> {
+        self.function().filter(|function| !function.registers().into_iter().any(variable::is_register))
+    }
+
+    pub fn angular(&self) -> Option<Angular> {
+        if let Self::Angle(sum) = self { Some(Angular::clone(sum)) } else { self.function().map(Angular::from) }
+    }
+
+    pub fn unplaced(&self) -> Option<Unplaced> {
+        match self {
+            Self::Unplaced(operator) => Some(operator.clone()),
+            _ => self.coefficient().map(|factor| Unplaced::new(Form::Multiple(factor))),
+        }
+    }
+
+    pub fn placed(&self) -> Option<Placed> {
+        if let Self::Placed(operator) = self {
+            Some(operator.clone())
+        } else {
+            self.function().map(|f| Placed::function(&f))
+        }
+    }
+
+    fn both<T>(&self, other: &Self, view: impl Fn(&Self) -> Option<T>) -> Option<(T, T)> {
+        view(self).and_then(|first| Some((first, view(other)?)))
+    }
+
+    pub fn plus(self, other: Self, span: Span) -> Result<Self> {
+        let (a, b) = match (self, other) {
+            (Self::Number(a), Self::Number(b)) => return Ok(Self::Number(limits::checked(a + b))),
+            (Self::Ket(a), Self::Ket(b)) => return Ok(Self::Ket(a.plus(b, span)?)),
+            (zero, ket @ Self::Ket(_)) | (ket @ Self::Ket(_), zero) if zero.is_zero() => return Ok(ket),
+            (a @ Self::Infinite(_), b) | (a, b @ Self::Infinite(_)) => return infinite::plus(a, b, span),
+            pair => pair,
+        };
+        if let Some((a, b)) = a.both(&b, Self::angular) {
+            Ok(a.plus(&b).into())
+        } else if let Some((a, b)) = a.both(&b, Self::unplaced) {
+            check_sizes(&a, &b, span)?;
+            Ok(Form::Add(a, b).into())
+        } else if let Some((a, b)) = a.both(&b, Self::placed) {
+            Ok(Self::Placed(a.plus(&b)))
+        } else {
+            Err(a.clash("add", &b, span))
+        }
+    }
+
+    pub fn negated(self, span: Span) -> Result<Self> {
+        match self {
+            Self::Infinite(_) => Err(infinite::misuse("∞ cannot be subtracted", span)),
+            Self::Predicate(_) => Err(self.mismatch("a number, a ket or an operator", span)),
+            _ => Self::Number(Scalar::from(-1)).times(self, span),
+        }
+    }
+
+    /// For finite values. A product with ∞ is judged whole, by [`infinite::product`].
+    pub fn times(self, other: Self, span: Span) -> Result<Self> {
+        let product = match (&self, &other) {
+            (Self::Number(a), Self::Number(b)) => Some(Self::Number(limits::checked(a * b))),
+            (Self::Angle(sum), factor) | (factor, Self::Angle(sum)) => factor.function().map(|f| sum.times(&f).into()),
+            (Self::Ket(a), Self::Ket(b)) => Some(Self::Ket(a.tensor(b, span)?)),
+            (Self::Unplaced(operator), Self::Ket(ket)) => Some(Self::Ket(apply(operator, ket, span)?)),
+            (Self::Ket(ket), factor) | (factor, Self::Ket(ket)) => {
+                factor.coefficient().map(|f| Self::Ket(ket.scale(&f)))
+            }
+            _ => {
+                if let Some((a, b)) = self.both(&other, Self::function) {
+                    Some(a.times(&b).into())
+                } else if let Some((a, b)) = self.both(&other, Self::unplaced) {
+                    check_sizes(&a, &b, span)?;
+                    Some(Form::Product(a, b).into())
+                } else {
+                    self.both(&other, Self::placed).map(|(a, b)| Self::Placed(a.times(&b)))
+                }
+            }
+        };
+        product.ok_or_else(|| self.clash("multiply", &other, span))
+    }
+
+    /// The product of any factors, from left to right.
+    pub fn product(factors: Vec<(Self, Span)>, context: &Region) -> Result<Self> {
+        if factors.len() > 1 && factors.iter().any(|(factor, _)| matches!(factor, Self::Infinite(_))) {
+            return infinite::product(factors, context);
+        }
+        Ok(reduce(factors, Self::times)?.unwrap_or(Self::Number(Scalar::one())))
+    }
+
+    pub fn tensor(self, other: Self, context: &Region, span: Span) -> Result<Self> {
+        if let Some((a, b)) = self.both(&other, Self::unplaced) {
+            return Ok(Form::Tensor(a, b).into());
+        }
+        if let Some((a, b)) = self.both(&other, Self::registers).filter(|_| self.both(&other, Self::is_ket).is_none()) {
+            if a.iter().any(|reg| variable::is_register(*reg) && b.contains(reg)) {
+                return Err(error("qsym::register_twice", "both factors of `⊗` act on one register", span)
+                    .help("`*` is the product"));
+            }
+        } else if self.both(&other, Self::is_ket).is_none() {
+            return Err(self
+                .clash("take the tensor product of", &other, span)
+                .help("place each factor, as in `X[a] ⊗ Z[b]`"));
+        }
+        Self::product(vec![(self, span), (other, span)], context)
+    }
+
+    fn is_ket(&self) -> Option<()> {
+        matches!(self, Self::Ket(_)).then_some(())
+    }
+
+    /// Those of an operator that needs no placing.
+    fn registers(&self) -> Option<Vec<Reg>> {
+        match self {
+            Self::Infinite(parts) => Some([parts[0].registers()?, parts[1].registers()?].concat()),
+            _ => Some(self.placed()?.registers()),
+        }
+    }
+
+    pub fn reciprocal(&self, context: &Region, span: Span) -> Result<Self> {
+        match self {
+            Self::Number(number) => number.inv().map(Self::Number).ok_or_else(|| division_by_zero(span)),
+            Self::Function(function) => Ok(piecewise::reciprocal(function, context).into()),
+            Self::Infinite(_) => Err(infinite::misuse("nothing can be divided by ∞", span)),
+            _ => Err(self.mismatch("a number or a function of registers to divide by", span)),
+        }
+    }
+
+    pub fn adjoint(self, span: Span) -> Result<Self> {
+        match self {
+            Self::Number(number) => Ok(Self::Number(number.conj())),
+            Self::Function(function) => Ok(function.conj().into()),
+            Self::Unplaced(operator) => Ok(Form::Adjoint(operator).into()),
+            Self::Placed(operator) => Ok(Self::Placed(operator.adjoint())),
+            Self::Infinite(parts) => infinite::map(*parts, |part| part.adjoint(span)),
+            _ => Err(self.mismatch("a number or an operator", span)),
+        }
+    }
+
+    pub fn place(self, registers: &[Reg], span: Span) -> Result<Self> {
+        match self {
+            Self::Unplaced(operator) => Ok(Self::Placed(operator.place(registers, span)?)),
+            Self::Ket(ket) if ket.registers.is_none() => Ok(Self::Ket(ket.on(registers, span)?)),
+            Self::Infinite(parts) => infinite::map(*parts, |part| part.place(registers, span)),
+            _ if self.coefficient().is_some() => Ok(self),
+            Self::Function(_) | Self::Placed(_) | Self::Ket(_) => {
+                let error = error("qsym::wrong_type", "this is on registers already, and cannot be placed again", span);
+                Err(error.help("a placement binds tighter than `^` and `*`, and applies to what stands just before it"))
+            }
+            _ => Err(self.mismatch("an operator or a ket", span)),
+        }
+    }
+
+    /// The sum over all values of `indices`.
+    pub fn summed(self, indices: &[Reg], span: Span) -> Result<Self> {
+        match self {
+            Self::Ket(ket) => Ok(Self::Ket(ket.summed(indices, span)?)),
+            Self::Unplaced(operator) => Ok(Form::Sum(indices.to_vec(), operator).into()),
+            Self::Placed(operator) => Ok(Self::Placed(operator.summed(indices, span)?)),
+            Self::Infinite(parts) => infinite::map(*parts, |part| part.summed(indices, span)),
+            _ => {
+                let function = self.function().ok_or_else(|| self.mismatch("a number, a ket or an operator", span))?;
+                let mut total = Function::default();
+                for (region, value) in function.pieces() {
+                    for (part, values) in arrow::solutions(region, indices).ok_or_else(|| endless_sum(span))? {
+                        total.add_piece(part, value.substitute(&values));
+                    }
+                }
+                Ok(total.into())
+            }
+        }
+    }
+
+    /// Zero outside `region`.
+    pub fn restricted(self, region: &Region, span: Span) -> Result<Self> {
+        match self {
+            _ if region.is_all() => Ok(self),
+            Self::Infinite(parts) => infinite::map(*parts, |part| part.restricted(region, span)),
+            _ => Self::from(Function::indicator([region.clone()])).times(self, span),
+        }
+    }
+}
+
+pub fn endless_sum(span: Span) -> Error {
+    let help = format!(
+        "each index must be fixed by a ket and by a bra, as in `|n + 1><n|`, or have at most {} values",
+        limits::DIMENSION
+    );
+    error("qsym::infinite_sum", "this sum has too many terms on one basis state", span).help(help)
+}
+
+/// Combines neighbours. A long list is halved, which keeps the work near linear and the trees shallow.
+pub fn reduce(
+    mut parts: Vec<(Value, Span)>,
+    combine: fn(Value, Value, Span) -> Result<Value>,
+) -> Result<Option<Value>> {
+    let join =
+        |(a, left): (Value, Span), (b, right): (Value, Span)| Ok((combine(a, b, left.to(right))?, left.to(right)));
+    while parts.len() > 8 {
+        let mut rest = std::mem::take(&mut parts).into_iter();
+        while let Some(first) = rest.next() {
+            parts.push(if let Some(second) = rest.next() { join(first, second)? } else { first });
+        }
+    }
+    let mut parts = parts.into_iter();
+    parts.next().map(|first| Ok(parts.try_fold(first, join)?.0)).transpose()
+}
+
+fn check_sizes(a: &Unplaced, b: &Unplaced, span: Span) -> Result<()> {
+    match (a.as_matrix().map(|matrix| matrix.dim()), b.as_matrix().map(|matrix| matrix.dim())) {
+        (Some(m), Some(n)) if m != n => {
+            let error = error("qsym::wrong_size", format!("a {m}×{m} matrix meets a {n}×{n} matrix"), span);
+            Err(error.help("use `⊗`, or place each on its registers: `H[a] * CX[a, b]`"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// An operator applied to a ket of numbers, on the smallest registers that both fit.
+fn apply(operator: &Unplaced, ket: &Vector, span: Span) -> Result<Vector> {
+    if ket.is_infinite() || ket.terms.iter().any(|term| term.constant().is_none()) {
+        return Err(error("qsym::unsupported", "an operator can be applied only to a ket without variables", span));
+    }
+    let registers = ket.registers.clone().unwrap_or_else(|| {
+        let sized = [
+            operator.clone(),
+            Unplaced::new(Form::Outer(ket.terms.clone(), ket.terms.iter().take(1).cloned().collect())),
+        ];
+        let natural = Unplaced::natural_kinds(&sized, Kind::Int);
+        let own = Unplaced::natural_kinds(&sized[..1], Kind::Int);
+        let one_index = ket.terms.iter().all(|term| term.slots.len() == 1);
+        let as_bits = ket.terms.iter().any(|term| term.slots[0].value.offset().to_string().len() == own.len());
+        variable::slots(&match operator.as_matrix() {
+            Some(matrix) if one_index && !as_bits => vec![Kind::Finite(matrix.dim() as u32)],
+            Some(_) => own,
+            None => natural,
+        })
+    });
+    let arrows = arrow::from_map(&operator.to_map(&registers, span)?);
+    let input = ket.to_ket(&registers, span)?;
+    limits::check_entries(arrows.len().saturating_mul(input.amplitudes.len()));
+    let mut terms = Vec::new();
+    for (values, amplitude) in input.amplitudes {
+        let point = registers.iter().copied().zip(values).collect();
+        for arrow in arrows.iter().filter(|arrow| arrow.region.contains(&point)) {
+            let slot = |reg| {
+                ket::Slot::number(arrow.image.get(reg).map_or(point[reg].clone(), |value| value.evaluate(&point)))
+            };
+            let weight = (&amplitude * arrow.amplitude.numerator.evaluate(&point)).into();
+            terms.push(Term { weight, ..Term::basis(Region::all(), registers.iter().map(slot).collect()) });
+        }
+    }
+    Ok(Vector { registers: ket.registers.clone(), ..Vector::new(terms) })
+}

@@ -1,5 +1,61 @@
 //! The parameter values for which a computation is valid.
-use crate::Scalar;
+//!
+//! Arithmetic with symbols is that of a field of functions: it divides by whatever is not identically zero. Its result
+//! holds at the parameter values where all of those divisors are nonzero. Cancelling hides them, so they are noted
+//! as they occur, on the current thread.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use crate::{Scalar, Symbol};
+
+/// Each number, and whether it is known to be of interest without a further test.
+type Notes = BTreeMap<Scalar, bool>;
+
+thread_local! {
+    static NOTES: RefCell<Option<Notes>> = const { RefCell::new(None) };
+}
+
+/// Runs `f` with `notes` in place, and puts the earlier ones back even if `f` unwinds.
+fn with_notes<T>(notes: Option<Notes>, f: impl FnOnce() -> T) -> (T, Notes) {
+    struct Restore(Option<Notes>);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            NOTES.set(self.0.take());
+        }
+    }
+    let _outer = Restore(NOTES.replace(notes));
+    (f(), NOTES.take().unwrap_or_default())
+}
+
+/// Runs `f`, and lists the numbers that it inverted and that may vanish in range, with those whose sign it could not
+/// decide. Numbers with a formal symbol never count. An enclosing `record` sees them too.
 pub fn record<T>(f: impl FnOnce() -> T) -> (T, Vec<Scalar>) {
-    (f(), Vec::new())
+    let (result, notes) = with_notes(Some(Notes::new()), f);
+    let kept = notes.into_iter().filter(|(number, certain)| *certain || number.may_vanish());
+    let conditions: Vec<Scalar> = kept.map(|(number, _)| number).collect();
+    conditions.iter().for_each(note_undecided);
+    (result, conditions)
+}
+
+/// Runs `f` unrecorded: for a search whose proposals are checked afterwards.
+pub fn quietly<T>(f: impl FnOnce() -> T) -> T {
+    with_notes(None, f).0
+}
+
+pub(crate) fn note_inverted(number: &Scalar) {
+    note(number, false);
+}
+
+pub(crate) fn note_undecided(number: &Scalar) {
+    note(number, true);
+}
+
+fn note(number: &Scalar, certain: bool) {
+    if NOTES.with_borrow(Option::is_some) && number.has_symbols() && !number.symbols().iter().any(Symbol::is_formal) {
+        // Taken out, since comparing numbers may compute.
+        let mut notes = NOTES.take().unwrap_or_default();
+        *notes.entry(number.clone()).or_default() |= certain;
+        NOTES.set(Some(notes));
+    }
 }

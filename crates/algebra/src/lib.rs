@@ -10,11 +10,14 @@ mod operators;
 pub mod conditions;
 pub mod limit;
 mod linear;
+pub mod modular;
+mod multivariate;
 mod number;
-mod pending;
 mod poly;
 mod scalar;
 mod symbolic;
+#[cfg(test)]
+mod tests;
 mod written;
 
 pub use linear::{Definiteness, Matrix, Span, SparseVector};

@@ -1,6 +1,8 @@
 //! Sparse exact linear algebra.
 
+mod echelon;
 mod hermitian;
+mod image;
 mod matrix;
 mod span;
 

@@ -1,26 +1,23 @@
-//! Incremental sparse elimination: which vectors depend on earlier ones, and how.
+//! Which vectors depend on earlier ones, and how.
+//!
+//! Elimination starts exact. Once its numbers swell it goes on modulo a prime: vectors that are independent there are
+//! independent, and a dependence is lifted and then checked exactly. Should that fail, it is exact again for good.
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use super::{SparseVector, add_multiple, entry};
-use crate::Scalar;
+use super::SparseVector;
+use super::echelon::Echelon;
+use super::image::ImageSpan;
 
 /// The span of vectors that are numbered 0, 1, … as they are inserted.
 #[derive(Clone, Debug, Default)]
 pub struct Span {
-    rows: Vec<Row>,
-    row_of_pivot: BTreeMap<usize, usize>,
+    basis: Vec<SparseVector>,
+    /// The number of each vector of the basis.
+    numbers: Vec<usize>,
     inserted: usize,
-}
-
-/// `reduced = scale·(input − Σ multiplier·earlier row)`; it is 1 at its pivot and 0 at all earlier pivots.
-#[derive(Clone, Debug)]
-struct Row {
-    input: usize,
-    pivot: usize,
-    reduced: SparseVector,
-    scale: Scalar,
-    multipliers: SparseVector,
+    /// Holds the whole basis unless there is an image, and then the start of it.
+    exact: Echelon,
+    image: Option<ImageSpan>,
+    stays_exact: bool,
 }
 
 impl Span {
@@ -29,56 +26,51 @@ impl Span {
     }
 
     pub fn rank(&self) -> usize {
-        self.rows.len()
+        self.basis.len()
     }
 
     /// `None` if the vector is independent, else its coordinates over the earlier independent ones.
     pub fn insert(&mut self, vector: SparseVector) -> Option<SparseVector> {
-        let (rest, multipliers) = self.reduce(vector);
+        if self.image.is_none() && !self.stays_exact && self.exact.is_swollen() {
+            self.image = ImageSpan::new(&self.basis, &vector);
+            self.stays_exact = self.image.is_none();
+        }
+        let quick = self.image.as_mut().and_then(|image| image.insert(&self.basis, &vector));
+        let coordinates = quick.unwrap_or_else(|| {
+            if self.image.take().is_some() {
+                self.stays_exact = true;
+                catch_up(&mut self.exact, &self.basis);
+            }
+            self.exact.insert(vector.clone())
+        });
+        if coordinates.is_none() {
+            self.basis.push(vector);
+            self.numbers.push(self.inserted);
+        }
         self.inserted += 1;
-        // A simple pivot keeps entries small, and one without symbols adds no condition.
-        let Some((pivot, value)) = rest.iter().min_by_key(|entry| entry.1.size()) else {
-            return Some(self.coordinates(multipliers));
-        };
-        let scale = value.inv().expect("a sparse vector holds no zero");
-        let reduced = add_multiple(Vec::new(), &scale, &rest);
-        self.row_of_pivot.insert(*pivot, self.rows.len());
-        self.rows.push(Row { input: self.inserted - 1, pivot: *pivot, reduced, scale, multipliers });
-        None
+        coordinates.map(|coordinates| self.renumber(coordinates))
     }
 
     /// The coordinates of a vector over the independent ones, if it lies in the span.
     pub fn express(&self, vector: &SparseVector) -> Option<SparseVector> {
-        let (rest, multipliers) = self.reduce(vector.clone());
-        rest.is_empty().then(|| self.coordinates(multipliers))
+        let coordinates = match &self.image {
+            None => self.exact.express(vector),
+            Some(image) => image.express(&self.basis, vector).unwrap_or_else(|| {
+                let mut exact = self.exact.clone();
+                catch_up(&mut exact, &self.basis);
+                exact.express(vector)
+            }),
+        };
+        coordinates.map(|coordinates| self.renumber(coordinates))
     }
 
-    /// What is left of a vector, and the multiples of the rows that were taken from it.
-    fn reduce(&self, mut vector: SparseVector) -> (SparseVector, SparseVector) {
-        let rows_met = |v: &SparseVector| v.iter().filter_map(|e| self.row_of_pivot.get(&e.0).copied()).collect();
-        let mut queue: BTreeSet<usize> = rows_met(&vector);
-        let mut multipliers = Vec::new();
-        while let Some(number) = queue.pop_first() {
-            let row = &self.rows[number];
-            if let Some(multiplier) = entry(&vector, row.pivot).cloned() {
-                vector = add_multiple(vector, &-&multiplier, &row.reduced);
-                multipliers.push((number, multiplier));
-                queue.extend(rows_met(&row.reduced).into_iter().filter(|&later| later > number));
-            }
-        }
-        (vector, multipliers)
+    fn renumber(&self, coordinates: SparseVector) -> SparseVector {
+        coordinates.into_iter().map(|(k, weight)| (self.numbers[k], weight)).collect()
     }
+}
 
-    /// Rewrites a combination of rows as one of inputs.
-    fn coordinates(&self, mut combination: SparseVector) -> SparseVector {
-        let mut coordinates = Vec::new();
-        while let Some((number, weight)) = combination.pop() {
-            let row = &self.rows[number];
-            let weight = weight * &row.scale;
-            combination = add_multiple(combination, &-&weight, &row.multipliers);
-            coordinates.push((row.input, weight));
-        }
-        coordinates.reverse();
-        coordinates
+fn catch_up(exact: &mut Echelon, basis: &[SparseVector]) {
+    for vector in &basis[exact.rank()..] {
+        exact.insert(vector.clone());
     }
 }

@@ -42,6 +42,22 @@ pub(crate) fn refine<T>(mut attempt: impl FnMut(usize) -> Option<T>) -> T {
     limit::exceed(format!("a comparison needs more than {MAX_PRECISION} bits"))
 }
 
+/// A ball of a few units at `bits`, from `attempt` at as much more precision as that takes.
+pub(crate) fn tighten(bits: usize, mut attempt: impl FnMut(usize) -> Option<Ball>) -> Ball {
+    refine(|guard| Some(attempt(bits + guard)?.with_bits(bits)).filter(|ball| ball.radius < 8.into()))
+}
+
+/// Which of `count` numbers is zero, given that exactly one is.
+pub(crate) fn the_zero(count: usize, value: impl Fn(usize, usize) -> Ball) -> usize {
+    let mut candidates: Vec<usize> = (0..count).collect();
+    refine(|bits| {
+        if candidates.len() > 1 {
+            candidates.retain(|&k| !value(k, bits).excludes_zero());
+        }
+        (candidates.len() == 1).then(|| candidates[0])
+    })
+}
+
 fn floor_root(n: &IBig) -> IBig {
     n.unsigned_abs().nth_root(2).into()
 }
@@ -62,6 +78,72 @@ impl Ball {
         let value = floor_root(&(square << (2 * bits))) / &m.parts().0 * n.signum();
         let (re, im) = if d < 0 { (IBig::ZERO, value) } else { (value, IBig::ZERO) };
         Ball { re, im, radius: 2.into(), bits }
+    }
+
+    /// The point of a finite float, rounded.
+    pub fn near(z: Complex64, bits: usize) -> Ball {
+        let part = |x: f64| Ball::rational(&Rational::from_f64(x).unwrap_or_default(), bits).re;
+        Ball { re: part(z.re), im: part(z.im), ..Ball::zero(bits) }
+    }
+
+    pub fn centre(&self) -> Ball {
+        Ball { radius: IBig::ZERO, ..self.clone() }
+    }
+
+    pub fn conj(&self) -> Ball {
+        Ball { im: -&self.im, ..self.clone() }
+    }
+
+    pub fn with_bits(&self, bits: usize) -> Ball {
+        match self.bits.checked_sub(bits) {
+            Some(0) => self.clone(),
+            Some(cut) => Ball { re: &self.re >> cut, im: &self.im >> cut, radius: (&self.radius >> cut) + 3, bits },
+            None => {
+                let more = bits - self.bits;
+                Ball { re: &self.re << more, im: &self.im << more, radius: &self.radius << more, bits }
+            }
+        }
+    }
+
+    /// `None` if the divisor comes too near to zero.
+    pub fn divide(&self, divisor: &Ball) -> Option<Ball> {
+        let size = (&divisor.re).abs().max((&divisor.im).abs());
+        if size <= divisor.radius {
+            return None;
+        }
+        let norm = divisor.re.sqr() + divisor.im.sqr();
+        let spread = &self.radius * &size + self.magnitude() * &divisor.radius;
+        Some(Ball {
+            re: ((&self.re * &divisor.re + &self.im * &divisor.im) << self.bits) / &norm,
+            im: ((&self.im * &divisor.re - &self.re * &divisor.im) << self.bits) / &norm,
+            radius: (spread << self.bits) / (&size * (&size - &divisor.radius)) + 3,
+            bits: self.bits,
+        })
+    }
+
+    /// The square root of a number that is known to be real and not negative.
+    pub fn sqrt(&self) -> Ball {
+        let root = |x: IBig| floor_root(&(x.max(IBig::ZERO) << self.bits));
+        let (lower, upper) = (root(&self.re - &self.radius), root(&self.re + &self.radius));
+        Ball { radius: &upper - lower + 1, re: upper, ..Ball::zero(self.bits) }
+    }
+
+    pub fn pow(&self, exponent: u32) -> Ball {
+        match exponent {
+            0 => Ball::rational(&Rational::one(), self.bits),
+            1 => self.clone(),
+            _ => {
+                let half = self.pow(exponent / 2);
+                if exponent.is_multiple_of(2) { &half * &half } else { &half * &half * self }
+            }
+        }
+    }
+
+    /// Whether `inner` lies within this ball; their precisions may differ.
+    pub fn contains(&self, inner: &Ball) -> bool {
+        let bits = self.bits.max(inner.bits);
+        let (outer, inner) = (self.with_bits(bits), inner.with_bits(bits));
+        (outer.centre() - inner).magnitude() <= outer.radius
     }
 
     /// A lower bound on the modulus of the centre, less than one unit short.
@@ -90,9 +172,10 @@ impl Ball {
         (&self.radius << bits) < (&self.re).abs().max((&self.im).abs())
     }
 
+    /// A part that may be zero is given as zero.
     pub fn to_complex(&self) -> Complex64 {
-        let unit = UBig::ONE << self.bits;
-        Complex64::new(quotient_to_f64(&self.re, &unit), quotient_to_f64(&self.im, &unit))
+        let part = |x: &IBig| if x.abs() > self.radius { quotient_to_f64(x, &(UBig::ONE << self.bits)) } else { 0.0 };
+        Complex64::new(part(&self.re), part(&self.im))
     }
 
     /// The number that `units` stands for at this precision.

@@ -1,8 +1,12 @@
 //! Numbers without symbols: rationals, sums of square roots, and towers of algebraic extensions.
 
 pub(crate) mod ball;
-mod rational;
+mod elementary;
+pub(crate) mod field;
+pub(crate) mod power;
+pub(crate) mod rational;
 pub(crate) mod surd;
+pub(crate) mod tower;
 
 pub use ball::Interval;
 pub use rational::Rational;

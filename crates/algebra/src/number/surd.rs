@@ -190,3 +190,17 @@ fn accumulate(terms: &mut Vec<(Radicand, Rational)>, radicand: Radicand, value: 
         Err(at) => terms.insert(at, (radicand, value)),
     }
 }
+
+/// Radicands whose roots generate the same field, and of which none is a product of the others.
+pub(crate) fn independent(radicands: &[Radicand]) -> Vec<Radicand> {
+    let mut sorted = radicands.to_vec();
+    sorted.sort_by_key(|d| (d.abs(), *d < 0));
+    let (mut generators, mut group) = (Vec::new(), vec![1]);
+    for d in sorted {
+        if !group.contains(&d) {
+            group = group.iter().flat_map(|&e| [e, multiply_roots(d, e).1]).collect();
+            generators.push(d);
+        }
+    }
+    generators
+}

@@ -1,5 +1,12 @@
 //! Polynomials in one variable over [`Scalar`]. The leading coefficient is never zero.
 
+mod factor;
+mod gcd;
+pub(crate) mod isolate;
+mod location;
+mod roots;
+mod zassenhaus;
+
 use std::ops::{Add, Mul, Neg, Sub};
 
 use crate::{Scalar, limit};
@@ -60,6 +67,14 @@ impl Poly {
 
     pub fn is_constant(&self) -> bool {
         self.0.len() <= 1
+    }
+
+    pub(crate) fn is_algebraic(&self) -> bool {
+        self.0.iter().all(Scalar::is_algebraic)
+    }
+
+    pub fn has_symbols(&self) -> bool {
+        self.0.iter().any(Scalar::has_symbols)
     }
 
     pub fn map(&self, f: impl FnMut(&Scalar) -> Scalar) -> Poly {

@@ -1,8 +1,12 @@
 //! How a number is written: a small expression tree, which `Display` prints in `.qr` syntax.
 
+mod algebraic;
+mod function;
+
 use std::fmt;
 
-use crate::Rational;
+use crate::scalar::Repr;
+use crate::{Angle, Rational, Scalar, conditions, limit};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Written {
@@ -140,6 +144,92 @@ impl Written {
 
     fn write(&self, f: &mut fmt::Formatter<'_>, precedence: u8) -> fmt::Result {
         if self.precedence() < precedence { write!(f, "({self})") } else { write!(f, "{self}") }
+    }
+}
+
+/// The candidate with the shortest text; the first among equals.
+fn shortest(first: Written, others: impl IntoIterator<Item = Written>) -> Written {
+    std::iter::once(first.clone()).chain(others).min_by_key(|candidate| candidate.to_string().len()).unwrap_or(first)
+}
+
+/// An optional candidate: given up at a size limit.
+fn optional(candidate: impl FnOnce() -> Option<Written>) -> Option<Written> {
+    limit::attempt(candidate).flatten()
+}
+
+fn product(factors: Vec<Written>) -> Written {
+    Written::scaled(&Rational::one(), factors, Vec::new())
+}
+
+/// A terminating decimal, unless the fraction is shorter.
+fn decimal_or_fraction(q: &Rational) -> Written {
+    let places = (1..40).find(|&places| (q * Rational::from(10).pow(places)).is_integer());
+    shortest(Written::rational(q), places.map(|places| decimal(q, places as usize)))
+}
+
+/// Rounded to the given number of places.
+fn decimal(q: &Rational, places: usize) -> Written {
+    let scaled = (q.abs() * Rational::from(10).pow(places as i64) + Rational::new(1, 2)).floor();
+    let digits = format!("{:0>width$}", scaled.to_string(), width = places + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    let magnitude = match fraction.trim_end_matches('0') {
+        "" => Written::Integer(scaled / Rational::from(10).pow(places as i64)),
+        fraction => Written::Decimal(format!("{whole}.{fraction}")),
+    };
+    if q.is_negative() { magnitude.negated() } else { magnitude }
+}
+
+impl Scalar {
+    /// A short expression that reads back as an equal number.
+    pub fn written(&self) -> Written {
+        match &self.0 {
+            Repr::Rational(q) => Written::rational(q),
+            Repr::Surd(surd) => algebraic::surd(self, surd),
+            Repr::Tower(element) => algebraic::tower(self, element),
+            Repr::Fraction(fraction) => conditions::quietly(|| function::fraction(self, fraction)),
+            Repr::Radical(_) => conditions::quietly(|| function::radical(self)),
+        }
+    }
+}
+
+impl Angle {
+    pub fn written(&self) -> Written {
+        let multiple = |q: &Rational, of: Written| Written::scaled(q, vec![of], Vec::new());
+        let parameters = self.parameters.iter().map(|(symbol, q)| multiple(q, Written::Symbol(symbol.name().into())));
+        let arcs = self.arcs.iter().map(|(unit, q)| {
+            let arccos = |cosine: Scalar| Written::call(Function::Arccos, cosine.written());
+            // An arc with symbols has a sine or a cosine that is never negative.
+            if unit.has_symbols() && unit.im().signs().negative {
+                return multiple(
+                    q,
+                    Written::sum(vec![multiple(&Rational::new(1, 2), Written::Pi), arccos(unit.im()).negated()]),
+                );
+            }
+            multiple(q, arccos(unit.re()))
+        });
+        let constant = self.constant.as_rational().map_or_else(|| self.constant.written(), decimal_or_fraction);
+        Written::sum(parameters.chain([multiple(&self.pi, Written::Pi)]).chain(arcs).chain([constant]).collect())
+    }
+
+    /// exp(i·angle), or 1.
+    fn written_exponential(&self) -> Written {
+        if *self == Angle::zero() {
+            product(Vec::new())
+        } else {
+            Written::call(Function::Exp, product(vec![Written::I, self.written()]))
+        }
+    }
+}
+
+impl fmt::Display for Scalar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.written().fmt(f)
+    }
+}
+
+impl fmt::Display for Angle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.written().fmt(f)
     }
 }
 

@@ -31,8 +31,10 @@ pub(crate) fn check_bits(bits: usize) {
     }
 }
 
-pub(crate) fn checked(number: Scalar) -> Scalar {
-    check_bits(number.size());
+/// Symbols are left to the arithmetic's own limits.
+pub(crate) fn bits(number: &Scalar) -> usize { if number.is_algebraic() { number.size() } else { 0 } }
+
+pub(crate) fn checked(number: Scalar) -> Scalar { check_bits(bits(&number));
     number
 }
 

@@ -121,7 +121,7 @@ fn multiply(a: &ExpPoly, b: &ExpPoly) -> ExpPoly {
     }
     let bits = |f: &ExpPoly| {
         let numbers = f.terms().flat_map(|(monomial, c)| monomial.bases().iter().map(|base| &base.1).chain([c]));
-        numbers.map(Scalar::size).max().unwrap_or(0)
+        numbers.map(limits::bits).max().unwrap_or(0)
     };
     limits::check_terms(a.terms().len().saturating_mul(b.terms().len()));
     limits::check_degree((a.degree() + b.degree()) as usize);

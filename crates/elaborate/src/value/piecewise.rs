@@ -22,7 +22,7 @@ pub fn reciprocal(f: &Function, context: &Region) -> Function {
 pub fn number_power(base: &Scalar, exponent: &Rational) -> Option<Scalar> {
     // The modulus tells how the result grows; the powers of a unit are left to the arithmetic's own limit.
     if let Some(growth) = base.to_complex().map(|z| z.norm().log2().abs()).filter(|_| !base.is_zero()) {
-        let growth = if growth.is_finite() { growth } else { base.size() as f64 };
+        let growth = if growth.is_finite() { growth } else { limits::bits(base) as f64 };
         let height = base.as_rational().map_or(0, |q| q.numer().bits().max(q.denom().bits()).saturating_sub(2));
         if growth > 1e-9 || height > 0 {
             limits::check_bits((growth.max(height as f64) * exponent.abs().to_f64()) as usize);

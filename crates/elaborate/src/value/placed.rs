@@ -201,7 +201,7 @@ fn bits(operator: &Operator) -> usize {
     let blocks = operator.pieces().iter().flat_map(|piece| piece.coefficient.terms().values());
     let sizes = blocks.flat_map(|block| block.products()).map(|product| {
         let entries = product.factors.iter().flat_map(|factor| factor.matrix().entries());
-        product.scale.size() + entries.map(|entry| entry.2.size()).max().unwrap_or(0)
+        limits::bits(&product.scale) + entries.map(|entry| limits::bits(&entry.2)).max().unwrap_or(0)
     });
     sizes.max().unwrap_or(0)
 }

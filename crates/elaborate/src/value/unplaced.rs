@@ -84,7 +84,7 @@ impl Unplaced {
     }
 
     pub fn matrix(matrix: Matrix) -> Self {
-        matrix.entries().iter().for_each(|entry| limits::check_bits(entry.2.size()));
+        matrix.entries().iter().for_each(|entry| limits::check_bits(limits::bits(&entry.2)));
         Self::new(Form::Matrix(Arc::new(matrix)))
     }
 

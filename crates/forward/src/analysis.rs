@@ -1,7 +1,7 @@
 //! Chooses between the exact solution and bounds, and answers queries from whichever it has.
 
 use crate::bounds::{Enclosure, Support, Unrolling};
-use crate::budget::Budget;
+use crate::budget::{Budget, Effort};
 use crate::exact::{Solution, Vector};
 use crate::graph::{Graph, Prices};
 use crate::query::{Observable, Query, Remaining, Value};
@@ -12,9 +12,8 @@ use qsym_lattice::{Point, Reg};
 use qsym_program::{Ket, Statement};
 use std::collections::BTreeSet;
 
-/// Budgets for exact arithmetic: where the reach is known to be finite, and where only interference can make it so.
-const FINITE_WORK: usize = 20_000_000;
-const DOUBTFUL_WORK: usize = 500_000;
+/// Where only interference can keep the runs in a finite space, the exact solution gets less work by this factor.
+const DOUBTFUL: usize = 40;
 /// Exact values in more decimal angles than this are too long to compute or to read.
 const MAX_ANGLES: usize = 3;
 /// A finite register with more values than this is treated like an integer.
@@ -31,6 +30,7 @@ pub fn value(body: &[Statement], start: &[(Scalar, Ket)], query: &Query) -> Valu
 pub struct Analysis<'p> {
     graph: Graph<'p>,
     space: Space,
+    effort: Effort,
     kept: Vec<Reg>,
     weights: Vec<Scalar>,
     start: Vec<Vector>,
@@ -43,6 +43,10 @@ impl<'p> Analysis<'p> {
     /// Starts from the mixture ∑ weight·|ket⟩⟨ket|, normalised; registers that a ket omits are 0.
     /// Queries may read the final values of `kept` only.
     pub fn new(body: &'p [Statement], start: &[(Scalar, Ket)], kept: &[Reg]) -> Self {
+        Self::with_effort(body, start, kept, Effort::default())
+    }
+
+    pub fn with_effort(body: &'p [Statement], start: &[(Scalar, Ket)], kept: &[Reg], effort: Effort) -> Self {
         let given: Vec<Reg> = start.iter().flat_map(|(_, ket)| ket.registers.clone()).collect();
         let graph = Graph::new(body, &given, kept);
         let mut space = Space::new(graph.operations.len());
@@ -52,8 +56,8 @@ impl<'p> Analysis<'p> {
         let trace: Scalar = norms.zip(&weights).map(|(norm, weight)| norm * weight).sum();
         let scale = trace.inv().unwrap_or_else(|| limit::exceed("the start state is zero"));
         let weights: Vec<Scalar> = weights.iter().map(|weight| weight * &scale).collect();
-        let solution = solve(&graph, &mut space, &weights, &start);
-        Self { graph, space, kept: kept.to_vec(), weights, start, solution, unrolling: None }
+        let solution = solve(&graph, &mut space, &weights, &start, effort);
+        Self { graph, space, effort, kept: kept.to_vec(), weights, start, solution, unrolling: None }
     }
 
     pub fn value(&mut self, query: &Query) -> Value {
@@ -74,8 +78,8 @@ impl<'p> Analysis<'p> {
             Ok(masses) => return masses.into_iter().map(|(point, mass)| (point, Value::Exact(mass))).collect(),
             Err(why) => why,
         };
-        let Self { graph, space, weights, start, unrolling, .. } = self;
-        let unrolling = unrolling.get_or_insert_with(|| Unrolling::new(graph, space, weights, start, None));
+        let Self { graph, space, weights, start, unrolling, effort, .. } = self;
+        let unrolling = unrolling.get_or_insert_with(|| Unrolling::new(graph, space, weights, start, None, *effort));
         unrolling.distribution(space, registers).into_iter().map(|(point, mass)| (point, between(mass, &why))).collect()
     }
 
@@ -85,7 +89,7 @@ impl<'p> Analysis<'p> {
 
     fn exactly<T>(&mut self, read: impl FnOnce(&Solution, &Graph, &mut Space, &mut Budget) -> T) -> Result<T, String> {
         let solution = self.solution.as_ref()?;
-        limit::catch(|| read(solution, &self.graph, &mut self.space, &mut Budget::new(FINITE_WORK)))
+        limit::catch(|| read(solution, &self.graph, &mut self.space, &mut Budget::new(self.effort.exact)))
             .map_err(|limit| limit.to_string())
     }
 
@@ -123,10 +127,10 @@ impl<'p> Analysis<'p> {
         post: Option<&Observable>,
         remaining: Option<&Remaining>,
     ) -> (Enclosure, Option<Limit>) {
-        let Self { graph, space, weights, start, unrolling, .. } = self;
+        let Self { graph, space, weights, start, unrolling, effort, .. } = self;
         let mut by_cost = None;
         let (unrolling, moment) = if order > 1 { (&mut by_cost, Some((prices, order))) } else { (unrolling, None) };
-        let unrolling = unrolling.get_or_insert_with(|| Unrolling::new(graph, space, weights, start, moment));
+        let unrolling = unrolling.get_or_insert_with(|| Unrolling::new(graph, space, weights, start, moment, *effort));
         let (paid, unpaid) = if order == 0 { (Enclosure::ONE, Enclosure::ZERO) } else { unrolling.cost(prices, order) };
         let (ended, unended) = post.map_or_else(Default::default, |post| unrolling.expectation(space, post));
         let mut later = unpaid + unended;
@@ -140,7 +144,13 @@ impl<'p> Analysis<'p> {
     }
 }
 
-fn solve(graph: &Graph, space: &mut Space, weights: &[Scalar], start: &[Vector]) -> Result<Solution, String> {
+fn solve(
+    graph: &Graph,
+    space: &mut Space,
+    weights: &[Scalar],
+    start: &[Vector],
+    effort: Effort,
+) -> Result<Solution, String> {
     let used: BTreeSet<_> = graph.nodes.iter().filter_map(|node| node.step.operation()).collect();
     let operations = || used.iter().map(|index| &graph.operations[*index]);
     let symbols: BTreeSet<_> = operations().flat_map(|operation| operation.symbols()).collect();
@@ -151,8 +161,8 @@ fn solve(graph: &Graph, space: &mut Space, weights: &[Scalar], start: &[Vector])
     let states = start.iter().flatten().map(|(state, _)| *state);
     let finite = !wide
         || graph.nodes.iter().all(|node| node.heads().is_none())
-        || Support::closure(graph, space, states).is_some();
-    let mut budget = Budget::new(if finite { FINITE_WORK } else { DOUBTFUL_WORK });
+        || Support::closure(graph, space, states, effort.states).is_some();
+    let mut budget = Budget::new(if finite { effort.exact } else { effort.exact / DOUBTFUL });
     // A failed attempt must leave no conditions behind.
     let (solution, assumed) =
         conditions::record(|| limit::catch(|| Solution::new(graph, space, weights, start, &mut budget)));

@@ -14,4 +14,5 @@ mod slice;
 mod space;
 
 pub use analysis::{Analysis, value};
+pub use budget::Effort;
 pub use query::{Observable, Query, Remaining, Value};

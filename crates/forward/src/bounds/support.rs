@@ -8,8 +8,6 @@ use crate::space::{Space, State};
 use qsym_algebra::{Scalar, limit};
 use std::collections::{BTreeMap, BTreeSet};
 
-const CLOSURE_WORK: usize = 300_000;
-
 pub struct Support {
     /// At the end, and at the tests of loops.
     pub seen: BTreeMap<usize, BTreeSet<State>>,
@@ -33,10 +31,15 @@ impl Support {
     }
 
     /// The support over all time, if it is finite and not too large.
-    pub fn closure(graph: &Graph, space: &mut Space, start: impl Iterator<Item = State>) -> Option<Self> {
+    pub fn closure(
+        graph: &Graph,
+        space: &mut Space,
+        start: impl Iterator<Item = State>,
+        most_work: usize,
+    ) -> Option<Self> {
         let mut support = Self::new(graph, start);
         while !support.is_closed() {
-            limit::catch(|| support.round(graph, space, CLOSURE_WORK)).ok()?;
+            limit::catch(|| support.round(graph, space, most_work)).ok()?;
         }
         Some(support)
     }

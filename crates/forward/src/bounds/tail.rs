@@ -7,13 +7,11 @@
 use super::enclosure::Enclosure;
 use super::machine::Machine;
 use super::support::Support;
-use crate::budget::Budget;
+use crate::budget::{Budget, Effort};
 use crate::exact::{Angles, Reach, Vector};
 use crate::graph::Graph;
 use crate::space::Space;
 use qsym_algebra::{Scalar, limit};
-
-const EXACT_WORK: usize = 2_000_000;
 
 #[derive(Clone, Copy)]
 pub struct Tail {
@@ -23,11 +21,12 @@ pub struct Tail {
 }
 
 impl Tail {
-    pub fn find(graph: &Graph, space: &mut Space, start: &[Vector], support: &Support, work: usize) -> Option<Self> {
+    pub fn find(graph: &Graph, space: &mut Space, start: &[Vector], support: &Support, effort: Effort) -> Option<Self> {
         let is_head = |node: &usize| graph.nodes[*node].heads().is_some();
         // Basis states alone can span traps that interference keeps the runs out of, so subspaces are tried first.
         // Rows in reduced echelon form dominate their span, since a vector's coordinates are among its entries.
-        let reach = limit::catch(|| Reach::explore(graph, space, start, Angles::Split, &mut Budget::new(EXACT_WORK)));
+        let reach =
+            limit::catch(|| Reach::explore(graph, space, start, Angles::Split, &mut Budget::new(effort.exact / 10)));
         let spanning: Vec<(usize, Vector)> = match reach {
             Ok(reach) => (reach.junctions.into_iter().filter(|(node, _)| is_head(node)))
                 .flat_map(|(node, junction)| junction.subspace.rows.into_iter().map(move |row| (node, row)))
@@ -36,7 +35,7 @@ impl Tail {
                 .flat_map(|(node, states)| states.iter().map(|state| (*node, vec![(*state, Scalar::one())])))
                 .collect(),
         };
-        let mut machine = Machine::new(graph, None, work);
+        let mut machine = Machine::new(graph, None, effort.unrolling);
         let (mut rounds, mut left) = (0.0, f64::INFINITY);
         // If the work runs out, the last complete round serves.
         let _ = limit::catch(|| {

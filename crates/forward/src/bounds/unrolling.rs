@@ -9,6 +9,7 @@ use super::machine::{Machine, Tally};
 use super::mixture::Vector;
 use super::support::Support;
 use super::tail::Tail;
+use crate::budget::Effort;
 use crate::exact;
 use crate::graph::{END, Graph, Prices};
 use crate::query::{Observable, Remaining};
@@ -18,10 +19,8 @@ use qsym_algebra::limit::{self, Limit};
 use qsym_lattice::{Point, Reg};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// No round starts after this much work, in units of about one multiplication. More is spent where the runs are known
-/// to stay in a finite space, since the bounds can then meet.
-const OPEN_WORK: usize = 40_000_000;
-const CLOSED_WORK: usize = 200_000_000;
+/// Where the runs may leave every finite space the bounds need not meet, so they get less work by this factor.
+const OPEN: usize = 5;
 /// What one basis state at one node costs the support.
 const SUPPORT_WORK: usize = 40;
 /// Runs of less mass than this are not followed.
@@ -48,18 +47,23 @@ impl Unrolling {
         weights: &[Scalar],
         start: &[exact::Vector],
         moment: Option<(&Prices, u32)>,
+        effort: Effort,
     ) -> Self {
-        let mut machine = Machine::new(graph, moment, 2 * CLOSED_WORK);
+        // No round starts once the effort is spent, but one that is under way may go beyond it.
+
+        let mut machine = Machine::new(graph, moment, 2 * effort.unrolling);
         let mut support = Support::new(graph, start.iter().flatten().map(|(state, _)| *state));
         let (mut rounds, mut tail) = (0.0, None);
         let interrupted = limit::catch(|| {
             weights.iter().zip(start).for_each(|(weight, vector)| machine.place(graph.entry, weight, vector));
             loop {
-                support.round(graph, space, 2 * CLOSED_WORK / SUPPORT_WORK);
+                support.round(graph, space, 2 * effort.unrolling / SUPPORT_WORK);
                 machine.round(space);
                 rounds += 1.0;
                 let spent = machine.ledger.work + SUPPORT_WORK * support.work;
-                if machine.is_below(SETTLED) || spent > if support.is_closed() { CLOSED_WORK } else { OPEN_WORK } {
+                if machine.is_below(SETTLED)
+                    || spent > if support.is_closed() { effort.unrolling } else { effort.unrolling / OPEN }
+                {
                     break;
                 }
             }
@@ -68,10 +72,10 @@ impl Unrolling {
         if interrupted.is_none() && !support.is_closed() {
             // The runs may have settled before a finite support is exhausted.
             let start = start.iter().flatten().map(|(state, _)| *state);
-            support = Support::closure(graph, space, start).unwrap_or(support);
+            support = Support::closure(graph, space, start, effort.states).unwrap_or(support);
         }
         if interrupted.is_none() && support.is_closed() {
-            tail = Tail::find(graph, space, start, &support, CLOSED_WORK);
+            tail = Tail::find(graph, space, start, &support, effort);
         }
         let has_loops = support.seen.keys().any(|node| *node != END) || interrupted.is_some();
         let running = if has_loops { machine.running() } else { Enclosure::ZERO };

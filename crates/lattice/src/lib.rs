@@ -6,6 +6,7 @@ mod affine;
 mod constraint;
 mod division;
 mod exp_poly;
+mod growth;
 mod monomial;
 mod region;
 mod register;
@@ -16,11 +17,12 @@ mod vanishing;
 pub use affine::{Affine, Point, Substitution};
 pub use constraint::Constraint;
 pub use exp_poly::ExpPoly;
+pub use growth::is_bounded;
 pub use monomial::{Monomial, PowerSum};
 pub use region::{Chart, Region, partition};
 pub use register::{Kind, Reg};
 pub use series::{Total, total};
-pub use sign::{Sign, nonnegative, positive, zeros};
+pub use sign::{Sign, nonnegative, positive, signs, zeros};
 
 /// Implements a binary operator and its assigning form for every mix of owned and borrowed operands.
 macro_rules! operator {

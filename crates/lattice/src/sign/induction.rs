@@ -18,7 +18,7 @@ fn translation(step: &Point, count: i64) -> Substitution {
 }
 
 /// The subsets of the given size, in lexicographic order.
-pub(super) fn subsets<T: Clone>(items: &[T], size: usize, most: usize) -> Vec<Vec<T>> {
+pub(crate) fn subsets<T: Clone>(items: &[T], size: usize, most: usize) -> Vec<Vec<T>> {
     if size == 0 {
         return vec![Vec::new()];
     }

@@ -17,6 +17,7 @@ mod squares;
 mod value;
 mod zeros;
 
+pub(crate) use induction::subsets;
 pub(crate) use oscillation::residue_classes;
 pub use zeros::zeros;
 
@@ -47,4 +48,9 @@ pub fn nonnegative(f: &ExpPoly, on: &Region) -> Sign {
 /// Whether f > 0 throughout the region.
 pub fn positive(f: &ExpPoly, on: &Region) -> Sign {
     Prover::default().decide(&Goal { f: f.clone(), region: on.clone(), strict: true })
+}
+
+/// The region cut into parts on which f has one sign, for a function of one linear form with positive bases.
+pub fn signs(f: &ExpPoly, on: &Region) -> Option<Vec<(Region, std::cmp::Ordering)>> {
+    line::Line::of(f, on)?.parts(on)
 }

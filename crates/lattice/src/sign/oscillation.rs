@@ -163,11 +163,7 @@ impl ExpPoly {
             let (growth, rest) = monomial.split(|other| other == reg).filter(|split| is_steady_term(&split.0))?;
             match &mut best {
                 Some((top, weight)) if *top == growth => weight.add_term(rest, c.clone()),
-                Some((top, _))
-                    if (growth.base_of(reg) - top.base_of(reg))
-                        .sign()?
-                        .then(growth.degree().cmp(&top.degree()))
-                        .is_lt() => {}
+                Some((top, _)) if growth.compare_growth(top, reg)?.is_lt() => {}
                 _ => best = Some((growth, Self::term(rest, c.clone()))),
             }
         }

@@ -16,6 +16,7 @@ mod operator;
 pub mod order;
 mod piece;
 mod product;
+pub mod series;
 
 pub use block::Block;
 pub use cells::{coordinates, coordinates_with};
@@ -30,3 +31,4 @@ pub use product::Product;
 
 #[cfg(test)]
 mod tests;
+pub use series::{State, StateError, StateValue, Summand};

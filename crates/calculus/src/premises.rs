@@ -5,7 +5,7 @@ use crate::check::{Judgement, Verdict, at_most, mirror};
 use crate::transformer::{Mode, Precision};
 use qsym_algebra::Rational;
 use qsym_lattice::{Affine, Reg, Substitution};
-use qsym_operator::{Claim, Expectation, Justification, Operator, Query, Relation, Side, order};
+use qsym_operator::{Claim, Expectation, Justification, Operator, Query, Relation, Side, order, series};
 use qsym_program::{CostModel, Statement, StatementKind};
 
 /// The claim as query, relation, bound.
@@ -142,9 +142,9 @@ impl Analysis<'_> {
             judgement.witness = single.or(judgement.witness);
             judgement
         };
-        let limit = || match None::<Expectation> {
-            Some(limit) => premise("A ⊑ lim G(k)", &exact(bound), &exact(&limit)),
-            None => Judgement::unknown("the limit of G(k) was not found"),
+        let limit = || match series::limit(family, index) {
+            Ok(limit) => premise("A ⊑ lim G(k)", &exact(bound), &exact(&limit)),
+            Err(why) => Judgement::unknown(format!("the limit of G(k) was not found: {why}")),
         };
         premise("G(0) ⊑ 0", &exact(&at(Affine::default())), &zero).and(step).and(limit)
     }

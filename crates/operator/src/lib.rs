@@ -28,7 +28,7 @@ pub use kraus::Kraus;
 pub use operator::Operator;
 pub use piece::Piece;
 pub use product::Product;
+pub use series::{State, StateError, StateValue, Summand};
 
 #[cfg(test)]
 mod tests;
-pub use series::{State, StateError, StateValue, Summand};

@@ -1,0 +1,81 @@
+//! Expectations F + ∞·N. Where N is diagonal it hides F, so F is continued there in whatever way is shortest.
+
+use super::cases::diagonal_functions;
+use super::predicate::loosened;
+use super::{Arranger, is_small};
+use crate::term::{Op, Term};
+use qsym_algebra::limit;
+use qsym_lattice::{ExpPoly, Region};
+use qsym_operator::{Block, Coefficient, Expectation, Operator, Piece, dimension};
+use std::cmp::Ordering;
+
+impl Arranger<'_> {
+    /// Ways to write the expectation, at least one.
+    pub fn expectation(&self, expectation: &Expectation) -> Vec<Term> {
+        let is_small = is_small(&expectation.finite) && is_small(&expectation.infinite);
+        if expectation.infinite.is_empty() || !is_small {
+            return vec![Term::sum([self.operator(&expectation.finite), self.infinite(&expectation.infinite)])];
+        }
+        let Expectation { finite, infinite } =
+            limit::attempt(|| expectation.canonical()).unwrap_or(expectation.clone());
+        let others = limit::attempt(|| continuations(&finite, &infinite)).unwrap_or_default();
+        let infinite = self.infinite(&infinite);
+        [finite].iter().chain(&others).map(|finite| Term::sum([self.operator(finite), infinite.clone()])).collect()
+    }
+
+    fn infinite(&self, on: &Operator) -> Term {
+        let (number, rest) = self.operator(on).split_number();
+        let factor = match number.sign() {
+            Some(Ordering::Greater) => rest,
+            // A sign must not move in front of ∞.
+            Some(Ordering::Less) if *rest.op() == Op::Add => {
+                Term::sum(rest.args().iter().map(|part| part.clone().scaled(&(-1).into())))
+            }
+            _ if number.is_zero() => return Term::number(0),
+            _ => {
+                return Term::new(
+                    Op::Mul,
+                    vec![Term::leaf(Op::Infinity), Term::new(Op::Add, vec![rest.scaled(&number)])],
+                );
+            }
+        };
+        Term::product([Term::leaf(Op::Infinity), factor])
+    }
+}
+
+/// Operators that agree with `finite` on the kernel of `hiding`, if that is a projector in the computational basis.
+fn continuations(finite: &Operator, hiding: &Operator) -> Vec<Operator> {
+    let dephased = hiding.registers().into_iter().fold(hiding.clone(), |rest, reg| rest.dephased(reg));
+    if finite.is_empty() || !dephased.equals(hiding) || !(hiding * hiding).equals(hiding) {
+        return Vec::new();
+    }
+    let kernel = (&Operator::identity() - hiding).simplified();
+    let visible = |operator: &Operator| &(&kernel * operator) * &kernel;
+    let bases = [ExpPoly::zero()].into_iter().chain(diagonal_functions(finite));
+    let continued = bases.map(|base| {
+        let base = Operator::diagonal(&Region::all(), &base);
+        let rest = visible(&(finite - &base)).simplified();
+        let pieces = rest.pieces().iter().map(|piece| widened(piece, |change| visible(change).is_zero()));
+        Operator::sum(pieces.chain([base]))
+    });
+    continued.collect()
+}
+
+/// The piece with as few conditions as `is_hidden` allows for the change.
+fn widened(piece: &Piece, is_hidden: impl Fn(&Operator) -> bool) -> Operator {
+    let own = Operator::from_pieces([piece.clone()]);
+    if !piece.shift.is_empty() || !piece.coefficient.denominator().is_one() {
+        return own;
+    }
+    let fits = |region: &Region, coefficient: &Coefficient| {
+        is_hidden(&(&Operator::on(region.clone(), coefficient.clone()) - &own))
+    };
+    let region = Region::new(loosened(&piece.region, |wider| fits(wider, &piece.coefficient))).unwrap_or_default();
+    let mut coefficient = piece.coefficient.clone();
+    for reg in piece.coefficient.finite_registers() {
+        let values = 0..dimension(&[reg]).min(8);
+        let mut slices = values.map(|value| coefficient.map(|block: &Block| block.slice(reg, value, value)));
+        coefficient = slices.find(|slice| fits(&region, slice)).unwrap_or(coefficient.clone());
+    }
+    Operator::on(region, coefficient)
+}

@@ -1,0 +1,83 @@
+//! From the normal form to terms. Each way to arrange an operator is a candidate, and the shortest wins.
+//!
+//! The search has a fixed allowance of work. A large operator gets the first arrangement only, in linear time. Nothing
+//! here divides by a parameter, so a term is defined wherever its operator is.
+
+mod band;
+mod block;
+mod cases;
+mod combination;
+mod function;
+mod hidden;
+mod predicate;
+mod residue;
+mod states;
+
+pub(crate) use function::function;
+pub(crate) use predicate::{support, union};
+
+use crate::names::Names;
+use crate::term::{Term, shortest};
+use qsym_operator::{Operator, Piece};
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+
+/// The operators for which alternatives are tried, in one result.
+const ALLOWANCE: usize = 96;
+/// The most pieces, and the most matrix entries, of an operator that is searched.
+const PIECES: usize = 32;
+const ENTRIES: usize = 512;
+
+pub(crate) struct Arranger<'a> {
+    names: &'a Names,
+    known: RefCell<HashMap<Operator, Term>>,
+    allowance: Cell<usize>,
+}
+
+/// Whether it is cheap to compute with.
+pub(crate) fn is_small(operator: &Operator) -> bool {
+    let blocks = operator.pieces().iter().flat_map(|piece| piece.coefficient.terms().values());
+    let products = blocks.flat_map(|block| block.products());
+    let entries = products.map(|product| 1 + product.factors.iter().map(|f| f.matrix().entries().len()).sum::<usize>());
+    operator.pieces().len() <= PIECES && entries.sum::<usize>() <= ENTRIES && operator.registers().len() <= 12
+}
+
+fn has_denominator(operator: &Operator) -> bool {
+    operator.pieces().iter().any(|piece| !piece.coefficient.denominator().is_one())
+}
+
+impl<'a> Arranger<'a> {
+    pub fn new(names: &'a Names) -> Self {
+        Self { names, known: RefCell::default(), allowance: Cell::new(ALLOWANCE) }
+    }
+
+    /// Whether the operator is worth a search, which is then paid for.
+    fn may_search(&self, operator: &Operator) -> bool {
+        let allowed = self.allowance.get() > 0 && is_small(operator);
+        self.allowance.set(self.allowance.get() - usize::from(allowed));
+        allowed
+    }
+
+    /// Only the terms that use no shadowed name.
+    fn best(&self, first: Term, others: impl IntoIterator<Item = Term>) -> Term {
+        shortest(first, others.into_iter().filter(|term| term.walk().all(|part| self.names.allows(part.op()))))
+    }
+
+    pub fn operator(&self, operator: &Operator) -> Term {
+        if let Some(value) = operator.as_scalar() {
+            return Term::number(value);
+        }
+        if let Some(term) = self.known.borrow().get(operator) {
+            return term.clone();
+        }
+        let tidy = if is_small(operator) { operator.simplified() } else { operator.clone() };
+        let (diagonal, bands): (Vec<Piece>, Vec<Piece>) =
+            tidy.pieces().iter().cloned().partition(|piece| piece.shift.is_empty());
+        let term = match bands.is_empty() {
+            true => self.diagonal(&tidy),
+            false => Term::sum([self.operator(&Operator::from_pieces(diagonal)), self.bands(bands)]),
+        };
+        self.known.borrow_mut().insert(operator.clone(), term.clone());
+        term
+    }
+}

@@ -1,0 +1,57 @@
+//! The names that printed text may use: the program's registers, the built-ins that it leaves alone, and fresh indices.
+
+use crate::term::{Atom, Op, index_number};
+use qsym_lattice::Reg;
+use qsym_program::Program;
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names {
+    registers: BTreeMap<Reg, String>,
+    /// Everything that is declared, and so is no built-in and no fresh name.
+    declared: BTreeSet<String>,
+}
+
+impl Names {
+    pub fn new(program: &Program, mut declared: BTreeSet<String>) -> Self {
+        declared.extend(program.registers.iter().map(|register| register.name.clone()));
+        declared.extend(program.parameters.iter().map(|parameter| parameter.name().to_owned()));
+        let registers = program.registers.iter().map(|register| (register.reg, register.name.clone())).collect();
+        Self { registers, declared }
+    }
+
+    /// A variable that is neither a register nor an index holds the outcome of a measurement.
+    pub fn of(&self, reg: Reg) -> String {
+        match (self.registers.get(&reg), index_number(reg)) {
+            (Some(name), _) => name.clone(),
+            (None, Some(number)) => self.fresh(&["n", "m", "k", "j"], number),
+            (None, None) => self.fresh(&["outcome"], 0),
+        }
+    }
+
+    /// The undeclared name with this number, among the `stems` and then the stems with a suffix.
+    pub fn fresh(&self, stems: &[&str], number: usize) -> String {
+        let suffixes = [String::new()].into_iter().chain((1..).map(|suffix: usize| suffix.to_string()));
+        let names = suffixes.flat_map(|suffix| stems.iter().map(move |stem| format!("{stem}{suffix}")));
+        names.filter(|name| !self.declared.contains(name)).nth(number).unwrap_or_default()
+    }
+
+    pub fn is_built_in(&self, name: &str) -> bool {
+        !self.declared.contains(name)
+    }
+
+    /// Whether the built-in that writes `op`, if there is one, still has its meaning.
+    pub fn allows(&self, op: &Op) -> bool {
+        match op {
+            Op::Max => self.is_built_in("max"),
+            Op::Min => self.is_built_in("min"),
+            Op::Floor => self.is_built_in("floor"),
+            Op::Atom(atom) => match **atom {
+                Atom::Gate(name) => self.is_built_in(name),
+                Atom::Projector(_) | Atom::Plus | Atom::Minus => self.is_built_in("proj"),
+                Atom::Matrix(_) | Atom::KetBra(..) => true,
+            },
+            _ => true,
+        }
+    }
+}

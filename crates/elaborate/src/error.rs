@@ -21,6 +21,10 @@ impl Error {
         Self(self.0.map(|diagnostic| Box::new(diagnostic.with_help(help))))
     }
 
+    pub fn is(&self, code: &str) -> bool {
+        self.0.as_ref().is_some_and(|diagnostic| diagnostic.code == code)
+    }
+
     pub fn or_help(self, help: Option<String>) -> Self {
         match help {
             Some(help) => self.help(help),

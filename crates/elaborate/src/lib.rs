@@ -15,6 +15,7 @@ pub mod limits;
 mod query;
 mod rules;
 mod scope;
+mod state;
 mod value;
 mod variable;
 

@@ -32,9 +32,12 @@ pub(crate) fn check_bits(bits: usize) {
 }
 
 /// Symbols are left to the arithmetic's own limits.
-pub(crate) fn bits(number: &Scalar) -> usize { if number.is_algebraic() { number.size() } else { 0 } }
+pub(crate) fn bits(number: &Scalar) -> usize {
+    if number.is_algebraic() { number.size() } else { 0 }
+}
 
-pub(crate) fn checked(number: Scalar) -> Scalar { check_bits(bits(&number));
+pub(crate) fn checked(number: Scalar) -> Scalar {
+    check_bits(bits(&number));
     number
 }
 

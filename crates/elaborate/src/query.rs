@@ -8,10 +8,11 @@ use crate::scope::{Part, Scope};
 use crate::value::Value;
 use crate::value::function::{Function, cells};
 use crate::value::placed::Placed;
-use qsym_algebra::{Rational, Scalar, limit};
+use qsym_algebra::limit;
 use qsym_lattice::{Point, Region};
 use qsym_operator::order::{self, Verdict};
-use qsym_operator::{Expectation, Operator, Query, QueryKind};
+use qsym_operator::series::{Boundedness, boundedness};
+use qsym_operator::{Expectation, Query, QueryKind};
 use qsym_syntax::{self as syntax, Expr, Span, Transformer};
 
 impl<'a> Evaluator<'a> {
@@ -19,13 +20,9 @@ impl<'a> Evaluator<'a> {
     pub fn placed(&self, value: Value, span: Span) -> Result<Placed> {
         let refusal = || value.mismatch("an operator on registers", span);
         match &value {
-            Value::Unplaced(operator) => operator.place(&self.scope.all_registers(), span).map_err(|error| {
-                if error.0.as_ref().is_some_and(|diagnostic| diagnostic.code == "qsym::wrong_size") {
-                    refusal()
-                } else {
-                    error
-                }
-            }),
+            Value::Unplaced(operator) => operator
+                .place(&self.scope.all_registers(), span)
+                .map_err(|error| if error.is("qsym::wrong_size") { refusal() } else { error }),
             _ => value.placed().ok_or_else(refusal),
         }
     }
@@ -111,7 +108,7 @@ impl<'a> Evaluator<'a> {
             self.require(&positive, "positive", span).map_err(|error| error.help(help))?;
             self.require(&at_most(&post, &Expectation::identity()), "at most `I`", span)
                 .map_err(|error| error.help(help))?;
-        } else if !(positive.is_proved() || post.is_finite() && is_bounded(&post.finite)) {
+        } else if !(positive.is_proved() || matches!(boundedness(&post), Boundedness::Bounded)) {
             let help = "a post-expectation is positive or bounded: split it, as in `max(q, 0)` and `max(-q, 0)`, or add a constant";
             self.require(&positive, "positive", span).map_err(|error| error.help(help))?;
         }
@@ -164,16 +161,4 @@ fn visible(infinite: &Function) -> Function {
 
 fn at_most(lower: &Expectation, upper: &Expectation) -> Verdict {
     limit::attempt(|| order::compare(lower, upper)).unwrap_or_else(|| Verdict::Unknown("it is too large".to_owned()))
-}
-
-/// True only if it is bounded.
-fn is_bounded(operator: &Operator) -> bool {
-    let is_constant =
-        |operator: &Operator| operator.pieces().iter().all(|piece| piece.coefficient.as_block().is_some());
-    if is_constant(operator) {
-        return true;
-    }
-    let bound = Operator::scalar(Scalar::from(Rational::from(2).pow(128)));
-    let within = |side: Operator| at_most(&side.into(), &bound.clone().into()).is_proved();
-    within(operator.clone()) && within(-operator)
 }

@@ -8,7 +8,7 @@ use crate::scope::Binding;
 use crate::value::Value;
 use crate::value::arrow::{self, Arrow, Collision};
 use crate::value::function::{Function, cases};
-use crate::value::ket::{Slot, Term, Vector};
+use crate::value::ket::{Slot, Term, Vector, prepared};
 use crate::value::unplaced::Unplaced;
 use qsym_algebra::Scalar;
 use qsym_lattice::{Affine, Constraint, Point, Reg, Region};
@@ -186,20 +186,6 @@ impl<'a> Elaborator<'a> {
         };
         let message = format!("this update gives the same result from {} as from {}", full(first), full(second));
         error("qsym::not_injective", message, span).help(REVERSIBLE)
-    }
-}
-
-/// A ket, or the basis state that a number stands for.
-fn prepared(value: Value, span: Span) -> Result<Vector> {
-    match &value {
-        Value::Ket(ket) => Ok(ket.clone()),
-        Value::Number(number) if let Some(number) = number.as_rational() => {
-            Ok(Vector::new(vec![Term::basis(Region::all(), vec![Slot::number(number.clone())])]))
-        }
-        Value::Predicate(_) => Err(value
-            .mismatch("a ket, an integer or an update", span)
-            .help("flip a qubit where a predicate holds with `c := c + [q > 0];`")),
-        _ => Err(value.mismatch("a ket, an integer or an update", span)),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Kets whose registers may be unknown still, and whose indices may be affine in bound variables.
 
+use super::Value;
 use super::arrow::{Arrow, solutions};
 use super::function::{Function, Quotient};
 use crate::error::{Result, count, division_by_zero, error, type_name};
@@ -88,6 +89,12 @@ impl Term {
         Ok(term)
     }
 
+    /// That each lone variable is a value of its register.
+    fn ranges(&self, registers: &[Reg]) -> Vec<Constraint> {
+        let bare = self.slots.iter().zip(registers).filter(|(slot, _)| slot.is_bare());
+        bare.flat_map(|(slot, reg)| reg.admits(&slot.value)).collect()
+    }
+
     /// |self⟩⟨bra|, for terms that fit `registers`.
     pub fn outer(&self, bra: &Self, registers: &[Reg]) -> Vec<Arrow> {
         let reads = bra.slots.iter().zip(registers).map(|(slot, reg)| {
@@ -97,8 +104,7 @@ impl Term {
                 None => Constraint::Zero(gap),
             }
         });
-        let bare = self.slots.iter().zip(registers).filter(|(slot, _)| slot.is_bare());
-        let conditions = reads.chain(bare.flat_map(|(slot, reg)| reg.admits(&slot.value)));
+        let conditions = reads.chain(self.ranges(registers));
         let region = self.region.intersect(&bra.region).and_then(|region| region.with_all(conditions));
         let start = region.map(|region| Arrow::diagonal(region, self.weight.times(&bra.weight.conj())));
         start.map_or(Vec::new(), |start| self.written(start, registers))
@@ -217,7 +223,13 @@ impl Vector {
     /// Placed on `registers`; if it is placed already, on the same ones in this order.
     pub fn on(&self, registers: &[Reg], span: Span) -> Result<Self> {
         let terms = match &self.registers {
-            None => self.terms.iter().map(|term| term.fitted(registers, span)).collect::<Result<_>>()?,
+            None => {
+                let fitted = self.terms.iter().map(|term| term.fitted(registers, span)).collect::<Result<Vec<_>>>()?;
+                let in_range =
+                    |term: Term| Some(Term { region: term.region.with_all(term.ranges(registers))?, ..term });
+                // The registers' ranges may make a sum finite.
+                Self::new(fitted.into_iter().filter_map(in_range).collect()).summed(&[], span)?.terms
+            }
             Some(own) => {
                 let order: Option<Vec<usize>> = registers.iter().map(|reg| own.iter().position(|r| r == reg)).collect();
                 let Some(order) = order.filter(|order| order.len() == own.len()) else {
@@ -235,11 +247,12 @@ impl Vector {
 
     /// As a vector of finite support on `registers`.
     pub fn to_ket(&self, registers: &[Reg], span: Span) -> Result<Ket> {
-        if self.is_infinite() {
+        let placed = self.on(registers, span)?;
+        if placed.is_infinite() {
             return Err(infinite_ket(span));
         }
         let mut amplitudes: BTreeMap<Vec<Rational>, Scalar> = BTreeMap::new();
-        for term in self.on(registers, span)?.terms {
+        for term in placed.terms {
             let (values, amplitude) = term.constant().ok_or_else(|| division_by_zero(span))?;
             *amplitudes.entry(values).or_default() += amplitude;
         }
@@ -255,4 +268,18 @@ fn half_placed(span: Span) -> crate::error::Error {
 pub fn infinite_ket(span: Span) -> crate::error::Error {
     let message = format!("a ket here cannot be a sum of more than {} basis states", limits::DIMENSION);
     error("qsym::infinite_sum", message, span).help("only the input state may be an infinite superposition")
+}
+
+/// A ket, or the basis state that a number stands for.
+pub fn prepared(value: Value, span: Span) -> Result<Vector> {
+    match &value {
+        Value::Ket(ket) => Ok(ket.clone()),
+        Value::Number(number) if let Some(number) = number.as_rational() => {
+            Ok(Vector::new(vec![Term::basis(Region::all(), vec![Slot::number(number.clone())])]))
+        }
+        Value::Predicate(_) => Err(value
+            .mismatch("a ket, an integer or an update", span)
+            .help("flip a qubit where a predicate holds with `c := c + [q > 0];`")),
+        _ => Err(value.mismatch("a ket, an integer or an update", span)),
+    }
 }

@@ -95,7 +95,15 @@ impl<'p> Analysis<'p> {
 
     /// The closed form, or true bounds and the reason.
     pub fn derive(&self, query: &Query, cost: &CostModel) -> Outcome {
-        let goal = self.goal(query, cost);
+        self.solve(self.goal(query, cost))
+    }
+
+    /// `ert`, `terminates` or a moment of one statement by itself, which need not have a label.
+    pub fn derive_part(&self, statement: &'p Statement, query: &Query, cost: &CostModel) -> Outcome {
+        self.solve(Goal { body: std::slice::from_ref(statement), ..self.goal(query, cost) })
+    }
+
+    fn solve(&self, goal: Goal) -> Outcome {
         let outcome = match self.exact(&goal) {
             Ok(exact) => Outcome::Exact(exact.canonical()),
             Err(stuck) => {

@@ -68,7 +68,7 @@ impl Judgement {
         }
     }
 
-    pub(crate) fn unknown(reason: impl Into<String>) -> Self {
+    pub fn unknown(reason: impl Into<String>) -> Self {
         Self { reason: Some(reason.into()), ..Self::new(Verdict::Unknown) }
     }
 

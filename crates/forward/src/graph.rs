@@ -34,10 +34,10 @@ pub enum Operation<'p> {
 impl Operation<'_> {
     pub fn reads(&self) -> BTreeSet<Reg> {
         match self {
-            Self::Gate { map, .. } => registers_of(map).collect(),
+            Self::Gate { map, .. } => map.registers().collect(),
             Self::Prepare(_) => BTreeSet::new(),
             Self::Test(Test::Predicate(predicate)) => Predicate::registers(predicate),
-            Self::Test(Test::Operators(maps)) => maps.iter().flat_map(registers_of).collect(),
+            Self::Test(Test::Operators(maps)) => maps.iter().flat_map(LinearMap::registers).collect(),
             Self::Measure { register, .. } => BTreeSet::from([*register]),
             Self::Discard(registers) => registers.iter().copied().collect(),
         }
@@ -79,14 +79,6 @@ impl Operation<'_> {
     pub fn is_isometry(&self) -> bool {
         matches!(self, Self::Gate { partial: false, .. } | Self::Prepare(_))
     }
-}
-
-fn registers_of(map: &LinearMap) -> impl Iterator<Item = Reg> {
-    let integers = map.transitions.iter().flat_map(|transition| {
-        let updated = transition.image.iter().flat_map(|(reg, value)| value.registers().chain([*reg]));
-        updated.chain(transition.region.registers()).chain(transition.amplitude.registers())
-    });
-    integers.chain(map.finite.iter().copied())
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -39,6 +39,15 @@ pub struct LinearMap {
 }
 
 impl LinearMap {
+    /// The registers that it reads or changes, some perhaps more than once.
+    pub fn registers(&self) -> impl Iterator<Item = Reg> {
+        let integers = self.transitions.iter().flat_map(|transition| {
+            let updated = transition.image.iter().flat_map(|(reg, value)| value.registers().chain([*reg]));
+            updated.chain(transition.region.registers()).chain(transition.amplitude.registers())
+        });
+        integers.chain(self.finite.iter().copied())
+    }
+
     /// A map that touches no integer register.
     pub fn from_matrix(finite: Vec<Reg>, matrix: Arc<Matrix>) -> Self {
         let transition =

@@ -39,23 +39,13 @@ impl Action<'_> {
 
     pub fn registers(&self) -> Vec<Reg> {
         match self {
-            Self::Maps(maps) => maps.iter().flat_map(registers_of).collect(),
+            Self::Maps(maps) => maps.iter().flat_map(LinearMap::registers).collect(),
             Self::Test(predicate) => predicate.registers().into_iter().collect(),
             Self::Prepare(ket) => ket.registers.clone(),
             Self::Measure { register, outcome, .. } => outcome.iter().copied().chain([*register]).collect(),
             Self::Forget(outcome) => vec![*outcome],
         }
     }
-}
-
-fn registers_of(map: &LinearMap) -> Vec<Reg> {
-    let mut registers = map.finite.clone();
-    for transition in &map.transitions {
-        registers.extend(transition.region.registers());
-        registers.extend(transition.amplitude.registers());
-        registers.extend(transition.image.iter().flat_map(|(reg, value)| value.registers().chain([*reg])));
-    }
-    registers
 }
 
 /// The state that channels share: where registers lie, and the floating-point values of exact numbers.

@@ -94,8 +94,9 @@ pub(super) fn families(graph: &Graph, most: usize, listing: Listing) -> Option<V
     for _ in 0..MOST_CUTS + pending.len() {
         limit::poll();
         let Some(mut partial) = pending.pop() else { return Some(found) };
+        let (start, sample) = (&partial.family.region, partial.family.region.sample().unwrap_or_default());
         let seen = covered.get(&partial.family.sites[0].state);
-        if seen.is_some_and(|seen| seen.iter().any(|region| partial.family.region.is_subset(region))) {
+        if seen.is_some_and(|seen| seen.iter().any(|region| region.contains(&sample) && start.is_subset(region))) {
             continue;
         }
         match partial.advance(graph, most) {
@@ -136,16 +137,14 @@ impl Partial {
                     Some(inside) if inside != *region && !region.is_subset(&inside) => return Progress::Cut(inside),
                     Some(_) => {
                         let target = site.follow(edge);
-                        let meeting = sites
-                            .iter()
-                            .enumerate()
-                            .filter(|(_, other)| other.state == target.state)
-                            .find_map(|(index, other)| {
+                        let meeting = sites.iter().enumerate().filter(|(_, other)| other.may_be(&target)).find_map(
+                            |(index, other)| {
                                 Some((
                                     index,
                                     region.with_all(target.displacement(other).into_values().map(Constraint::Zero))?,
                                 ))
-                            });
+                            },
+                        );
                         let column = match meeting {
                             Some((index, inside)) if region.is_subset(&inside) => index,
                             Some((_, inside)) => return Progress::Cut(inside),

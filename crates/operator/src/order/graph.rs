@@ -135,6 +135,14 @@ impl Site {
         differences.filter(|(_, amount)| *amount != Affine::default()).collect()
     }
 
+    /// False if the two are plainly different basis states at every point.
+    pub fn may_be(&self, other: &Self) -> bool {
+        let is_apart = |(reg, own): (&Reg, &Affine)| {
+            other.position.get(reg).is_some_and(|value| own.offset() != value.offset() && own.terms() == value.terms())
+        };
+        self.state == other.state && !self.position.iter().any(is_apart)
+    }
+
     pub fn follow(&self, edge: &Edge) -> Self {
         let mut position = self.position.clone();
         position.extend(

@@ -13,7 +13,7 @@ use qsym_lattice::{Point, Reg, Region};
 use std::collections::BTreeMap;
 
 /// Up to this dimension, and this many integer registers, an operator is taken as a whole.
-const SMALL: (usize, usize) = (64, 2);
+const SMALL: (usize, usize) = (64, 4);
 /// Above this dimension a block is multiplied out only if nothing else decides it.
 const LARGE: usize = 256;
 const DESCENTS: usize = 4;

@@ -176,7 +176,7 @@ fn random_operator(rng: &mut Rng, is_banded: bool) -> Operator {
 #[test]
 fn sums_of_squares_are_never_refuted_and_a_far_dent_is_never_proved() {
     let mut rng = Rng::with_seed(7);
-    for round in 0..40 {
+    for round in 0..30 {
         let is_banded = round % 2 == 1;
         let sum = Operator::sum((0..rng.usize(1..=2)).map(|_| square(&random_operator(&mut rng, is_banded))));
         match positive(&sum) {

@@ -10,8 +10,13 @@ use std::collections::{BTreeMap, BTreeSet};
 pub(super) const SMALL: [usize; 3] = [2, 8, 48];
 pub(super) const LARGE: [usize; 3] = [48, 160, 600];
 /// The largest window whose entries may have parameters.
-const SYMBOLIC: usize = 8;
+const TINY: usize = 8;
+const CLOSEST_SEEDS: usize = 4;
+/// The share of the diagonal that floats cannot tell from nothing.
+const MARGIN: f64 = 1e-12;
 const MOST_SEEDS: usize = 80;
+/// The most basis states in all windows of one size.
+const MOST_STATES: usize = 4000;
 
 /// Basis states to centre windows on: the suspects and their multiples, and in each edge's region a point near the
 /// origin, its middle, and points far out.
@@ -54,12 +59,14 @@ pub(super) fn seeds(graph: &Graph, suspects: &[Point]) -> Vec<Point> {
 pub(super) fn refute(operator: &Operator, seeds: &[Point], sizes: &[usize]) -> Option<Vector> {
     for &size in sizes {
         let mut seen: BTreeSet<Point> = BTreeSet::new();
-        for seed in seeds {
+        for (rank, seed) in seeds.iter().enumerate().take(MOST_STATES / size) {
             if seen.contains(seed) {
                 continue;
             }
             let Some((states, matrix)) = limit::attempt(|| window(operator, seed, size)) else { continue };
-            if looks_positive(&matrix).unwrap_or(size > SYMBOLIC) {
+            // A window that floats find singular is factored exactly only where that is cheap.
+            let margin = if size <= TINY || (size <= SMALL[2] && rank < CLOSEST_SEEDS) { MARGIN } else { -MARGIN };
+            if looks_above(&matrix, margin).unwrap_or(size > TINY) {
                 seen.extend(states.into_iter().take(size / 4));
             } else if let Some(Definiteness::Negative(direction)) =
                 limit::attempt(|| witness::negative_direction(&matrix))
@@ -91,16 +98,16 @@ fn window(operator: &Operator, seed: &Point, size: usize) -> (Vec<Point>, Matrix
     (states, matrix)
 }
 
-/// Whether elimination in floats meets only clearly positive pivots. `None` with parameters.
-fn looks_positive(matrix: &Matrix) -> Option<bool> {
+/// Whether the matrix is above `margin` times its diagonal, by elimination in floats. `None` with parameters.
+fn looks_above(matrix: &Matrix, margin: f64) -> Option<bool> {
     let mut rows: Vec<BTreeMap<usize, Complex64>> = vec![BTreeMap::new(); matrix.dim()];
     for (r, c, value) in matrix.entries().iter().filter(|entry| entry.0 <= entry.1) {
-        rows[*r].insert(*c, value.to_complex()?);
+        rows[*r].insert(*c, value.to_complex()? * if r == c { 1.0 - margin } else { 1.0 });
     }
     for k in 0..rows.len() {
         let mut row = std::mem::take(&mut rows[k]);
         let pivot = row.remove(&k).unwrap_or_default().re;
-        if !pivot.is_finite() || pivot <= 1e-9 * matrix.get(k, k).to_complex()?.norm() {
+        if !pivot.is_finite() || pivot < 0.0 || (pivot == 0.0 && !row.is_empty()) {
             return Some(false);
         }
         for (&r, left) in &row {

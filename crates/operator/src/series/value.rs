@@ -71,6 +71,8 @@ impl State {
         }
         let norm = self.mass(&Operator::identity());
         let sum = match self.form_of(finite) {
+            // Outside the kernel of N, F may be unbounded below.
+            Total::Infinite if order::support(infinite).is_none() => return Err("the series does not converge".into()),
             Total::Infinite => return Ok(StateValue::Infinite),
             Total::Unknown(why) => return Err(why),
             sum => sum,

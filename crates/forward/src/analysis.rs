@@ -6,8 +6,8 @@ use crate::exact::{Solution, Vector};
 use crate::graph::{Graph, Prices};
 use crate::query::{Observable, Query, Remaining, Value};
 use crate::space::{Space, collect};
+use qsym_algebra::Scalar;
 use qsym_algebra::limit::{self, Limit};
-use qsym_algebra::{Scalar, conditions};
 use qsym_lattice::{Point, Reg};
 use qsym_program::{Ket, Statement};
 use std::collections::BTreeSet;
@@ -26,7 +26,7 @@ pub fn value(body: &[Statement], start: &[(Scalar, Ket)], query: &Query) -> Valu
 
 /// The runs from one state, solved once for any number of queries.
 ///
-/// An exact value with parameters holds where the numbers that [`conditions::record`] reports are not zero.
+/// An exact value with parameters holds where the numbers that `qsym_algebra::conditions` reports are not zero.
 pub struct Analysis<'p> {
     graph: Graph<'p>,
     space: Space,
@@ -153,8 +153,9 @@ fn solve(
 ) -> Result<Solution, String> {
     let used: BTreeSet<_> = graph.nodes.iter().filter_map(|node| node.step.operation()).collect();
     let operations = || used.iter().map(|index| &graph.operations[*index]);
-    let symbols: BTreeSet<_> = operations().flat_map(|operation| operation.symbols()).collect();
-    if symbols.len() > MAX_ANGLES && !symbols.iter().any(|symbol| Scalar::symbol(symbol).has_symbols()) {
+    let symbolic = || operations().flat_map(|operation| operation.symbolic());
+    let angles: BTreeSet<Scalar> = symbolic().flat_map(Scalar::decimal_angles).collect();
+    if angles.len() > MAX_ANGLES && !symbolic().any(Scalar::has_symbols) {
         return Err(format!("the program has more than {MAX_ANGLES} decimal angles"));
     }
     let wide = operations().flat_map(|operation| operation.reads()).any(|reg| reg.dim().is_none_or(|dim| dim > WIDE));
@@ -163,14 +164,8 @@ fn solve(
         || graph.nodes.iter().all(|node| node.heads().is_none())
         || Support::closure(graph, space, states, effort.states).is_some();
     let mut budget = Budget::new(if finite { effort.exact } else { effort.exact / DOUBTFUL });
-    // A failed attempt must leave no conditions behind.
-    let (solution, assumed) =
-        conditions::record(|| limit::catch(|| Solution::new(graph, space, weights, start, &mut budget)));
-    match solution {
-        Ok(solution) => {
-            assumed.iter().for_each(|number| drop(number.inv()));
-            Ok(solution)
-        }
+    match limit::catch(|| Solution::new(graph, space, weights, start, &mut budget)) {
+        Ok(solution) => Ok(solution),
         Err(Limit::Exceeded(_)) if !finite => Err("the runs reach infinitely many basis states, or too many".into()),
         Err(limit) => Err(limit.to_string()),
     }

@@ -41,7 +41,7 @@ impl Budget {
     }
 
     pub fn multiply(&mut self, left: &Scalar, right: &Scalar) -> Scalar {
-        let size = left.size() + right.size();
+        let size = left.words() + right.words();
         // Reducing a long fraction takes quadratic time.
         self.spend(size / 2 + size * size / 64);
         left * right

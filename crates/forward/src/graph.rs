@@ -3,7 +3,7 @@
 //! Nodes are numbered from the end of the program, so a successor has a lower number except on entering a loop's body.
 
 use crate::slice;
-use qsym_algebra::{Rational, Scalar, Symbol};
+use qsym_algebra::{Rational, Scalar};
 use qsym_lattice::{Point, Reg};
 use qsym_program::{CostModel, Ket, LinearMap, Predicate, Reward, Statement, StatementKind, Test};
 use rustc_hash::FxHashMap;
@@ -59,17 +59,17 @@ impl Operation<'_> {
         }
     }
 
-    /// The parameters and decimal angles in its amplitudes.
-    pub fn symbols(&self) -> BTreeSet<Symbol> {
+    /// The numbers in it that hold a parameter or a decimal angle.
+    pub fn symbolic(&self) -> Vec<&Scalar> {
         if let Self::Prepare(ket) = self {
-            return ket.amplitudes.iter().flat_map(|(_, amplitude)| amplitude.symbols()).collect();
+            return ket.amplitudes.iter().map(|(_, amplitude)| amplitude).filter(|x| !x.is_algebraic()).collect();
         }
         let numbers = self.maps().iter().flat_map(|map| &map.transitions).flat_map(|transition| {
             let terms = transition.amplitude.terms();
             let factors = terms.flat_map(|(monomial, x)| monomial.bases().iter().map(|(_, base)| base).chain([x]));
             factors.chain(transition.matrix.entries().iter().map(|(_, _, entry)| entry))
         });
-        numbers.flat_map(Scalar::symbols).collect()
+        numbers.filter(|x| !x.is_algebraic()).collect()
     }
 
     pub fn is_partial(&self) -> bool {

@@ -78,9 +78,7 @@ impl Space {
         let known = self.states.values().len();
         let state = self.states.number(values);
         if state as usize == known {
-            let words =
-                |value: &Rational| if value.to_i64().is_some() { 1 } else { Scalar::from(value.clone()).size() };
-            self.words += 2 + self.states[state].iter().map(|(_, value)| words(value)).sum::<usize>();
+            self.words += 2 + self.states[state].iter().map(|(_, value)| 1 + value.bits() / 64).sum::<usize>();
             if self.words > MAX_WORDS {
                 limit::exceed("the runs reach too many basis states");
             }

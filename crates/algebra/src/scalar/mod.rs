@@ -146,6 +146,19 @@ impl Scalar {
             Repr::Radical(radical) => radical.plain.size() + radical.factor.size() + radical.radicand.size(),
         }
     }
+
+    /// About the machine words that it takes, with symbols too: a measure for limits on work.
+    pub fn words(&self) -> usize {
+        match &self.0 {
+            Repr::Rational(q) => 1 + q.bits() / 64,
+            Repr::Surd(surd) => surd.terms.len() + self.size() / 64,
+            Repr::Tower(element) => element.poly.coefficients().iter().map(|c| c.words() + 4).sum(),
+            Repr::Fraction(fraction) => {
+                fraction.numerator.terms().chain(fraction.denominator.terms()).map(|term| term.1.words() + 12).sum()
+            }
+            Repr::Radical(radical) => radical.plain.words() + radical.factor.words() + radical.radicand.words(),
+        }
+    }
 }
 
 impl Add for &Scalar {

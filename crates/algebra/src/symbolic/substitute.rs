@@ -43,6 +43,13 @@ impl Scalar {
         self.variables().iter().filter(|variable| variable.symbol().is_none()).count()
     }
 
+    /// The decimal angles that serve it as symbols.
+    pub fn decimal_angles(&self) -> Vec<Scalar> {
+        let angle =
+            |variable: &Variable| if let Base::Decimal(angle) = &variable.base { Some(angle.clone()) } else { None };
+        self.variables().iter().filter_map(angle).collect()
+    }
+
     /// The free symbols, sorted.
     pub fn symbols(&self) -> Vec<Symbol> {
         let mut symbols: Vec<Symbol> = self.variables().iter().filter_map(Variable::symbol).cloned().collect();

@@ -158,7 +158,7 @@ impl Explorer<'_, '_> {
     fn is_junction(&self, node: usize) -> bool {
         match self.graph.operation(node) {
             Some(operation) => {
-                !operation.is_isometry() || self.angles == Angles::Split && !operation.symbols().is_empty()
+                !operation.is_isometry() || self.angles == Angles::Split && !operation.symbolic().is_empty()
             }
             None => !matches!(self.graph.nodes[node].step, Step::Pass),
         }
@@ -185,12 +185,12 @@ impl Explorer<'_, '_> {
     fn factor(&mut self, operation: usize, number: u32) -> (u32, Scalar) {
         let amplitude = &self.space.amplitudes[number];
         let split = || {
-            if amplitude.symbols().is_empty() {
+            if amplitude.is_algebraic() {
                 return (0, amplitude.clone());
             }
             let own = (1..).zip(&self.symbolic).filter(|(_, (owner, _))| *owner == operation);
             let mut ratios = own.filter_map(|(part, (_, known))| Some((part, amplitude * known.inv()?)));
-            ratios.find(|(_, ratio)| ratio.symbols().is_empty()).unwrap_or_else(|| {
+            ratios.find(|(_, ratio)| ratio.is_algebraic()).unwrap_or_else(|| {
                 self.symbolic.push((operation, amplitude.clone()));
                 (self.symbolic.len() as u32, Scalar::one())
             })

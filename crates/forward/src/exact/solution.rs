@@ -10,7 +10,7 @@ use super::elimination::{Elimination, Expansion};
 use super::reach::{Angles, Reach};
 use super::subspace::Vector;
 use crate::budget::Budget;
-use crate::graph::{END, Graph, Prices, Step, amount};
+use crate::graph::{END, Graph, Operation, Prices, Step, amount};
 use crate::query::Observable;
 use crate::space::{Space, State, collect};
 use qsym_algebra::{Rational, Scalar, conditions, limit};
@@ -40,17 +40,28 @@ struct Counts {
 impl Solution {
     /// Solves for the start ∑ weight·|vector⟩⟨vector|, of trace 1 and with no weight 0.
     pub fn new(graph: &Graph, space: &mut Space, weights: &[Scalar], start: &[Vector], budget: &mut Budget) -> Self {
-        let ((reach, chain, elimination, expansion), pivots) = conditions::record(|| {
+        let mut solve = |budget: &mut Budget| {
             let reach = Reach::explore(graph, space, start, Angles::Exact, budget);
             let chain = Chain::new(graph, &reach, weights, budget);
             let elimination = Elimination::new(chain.traces.len(), chain.system(), budget);
             let expansion = expand(&chain, &elimination, &chain.start(), budget);
             (reach, chain, elimination, expansion)
-        });
+        };
+        let (reach, chain, elimination, expansion) = conditions::quietly(|| solve(budget));
         // Where I − Φ is regular the values are continuous in the parameters, whichever pivots were chosen.
+        // If it never is, every division is a condition, so they are made again on the record.
         match elimination.inverse_determinant(budget) {
-            Some(inverse) => require_nonzero(&conditions::record(|| inverse.inv()).0.unwrap_or_default()),
-            None => pivots.iter().for_each(require_nonzero),
+            Some(inverse) => require_nonzero(&conditions::quietly(|| inverse.inv()).unwrap_or_default()),
+            None if graph
+                .operations
+                .iter()
+                .flat_map(Operation::symbolic)
+                .chain(start.iter().flatten().map(|(_, x)| x))
+                .any(Scalar::has_symbols) =>
+            {
+                drop(solve(budget))
+            }
+            None => {}
         }
         let Expansion { pole, finite: sum } = expansion;
         let mut solution = Self { reach, chain, elimination, sum, passing: <_>::default(), trapped: <_>::default() };
@@ -155,7 +166,7 @@ impl Solution {
             if power == i64::from(order) {
                 return source.iter().zip(&self.chain.traces).map(|(cell, trace)| budget.multiply(cell, trace)).sum();
             }
-            sums.push(conditions::record(|| expand(&self.chain, &self.elimination, &source, budget)).0.finite);
+            sums.push(conditions::quietly(|| expand(&self.chain, &self.elimination, &source, budget)).finite);
         }
     }
 

@@ -30,6 +30,12 @@ impl Scalar {
         if exponent.is_negative() {
             return self.inv()?.pow(&-exponent);
         }
+        if !self.is_algebraic()
+            && exponent.bits() > 5
+            && let Some((factor, angle)) = self.as_phase()
+        {
+            return Some(factor.pow(exponent)? * angle.scale(exponent).exp_i());
+        }
         let order = (exponent.bits() > 5).then(|| self.as_root_of_unity()).flatten().map(|turns| turns.denom());
         let most = if self.is_algebraic() {
             (MAX_BITS / self.size().saturating_sub(1).max(1)) as i64

@@ -11,7 +11,7 @@ use super::ball::Ball;
 use super::field::Field;
 use crate::poly::isolate::Root;
 use crate::scalar::Repr;
-use crate::{Poly, Rational, Scalar, limit};
+use crate::{Complex64, Poly, Rational, Scalar, limit};
 
 pub(crate) struct Level {
     /// Identifies the level within this process. Nothing is ordered by it.
@@ -20,6 +20,8 @@ pub(crate) struct Level {
     /// Monic; x² − D if quadratic.
     pub modulus: Poly,
     root: Root,
+    /// θ, to the last place or two.
+    pub float: Complex64,
     /// The mean of θᵏ over the conjugates of θ.
     means: Vec<Scalar>,
     conjugate: OnceLock<Scalar>,
@@ -36,7 +38,8 @@ impl Level {
         let degree = modulus.coefficients().len() - 1;
         let share = Rational::new(1, degree as i64);
         let means = modulus.power_sums(degree).iter().map(|sum| sum.scale(&share)).collect();
-        Level { id, below, modulus, root, means, conjugate: OnceLock::new(), balls: Mutex::default() }
+        let float = root.to_complex(&modulus);
+        Level { id, below, modulus, root, float, means, conjugate: OnceLock::new(), balls: Mutex::default() }
     }
 
     pub fn degree(&self) -> usize {

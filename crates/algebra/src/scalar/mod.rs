@@ -80,6 +80,7 @@ impl Scalar {
         match &self.0 {
             Repr::Rational(_) => true,
             Repr::Surd(surd) => surd.radicands().all(|d| d > 0),
+            _ if self.estimate().is_some_and(|(z, error)| z.im.abs() > error) => false,
             Repr::Tower(_) if self.ball(64).to_complex().im != 0.0 => false,
             _ => self.conj() == *self,
         }

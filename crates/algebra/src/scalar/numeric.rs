@@ -3,9 +3,23 @@
 use std::cmp::Ordering;
 
 use super::Repr;
+use crate::multivariate::Multi;
 use crate::number::ball::{Ball, refine, tighten};
 use crate::symbolic::Signs;
 use crate::{Complex64, Interval, Rational, Scalar, Symbol, conditions};
+
+/// Σ coefficient·power with a bound on its error. Each power is a product of the given number of accurate floats.
+fn estimate_sum<'a>(terms: impl Iterator<Item = (&'a Scalar, Complex64, u32)>) -> Option<(Complex64, f64)> {
+    let (mut sum, mut error) = (Complex64::ZERO, 0.0);
+    for (coefficient, power, factors) in terms {
+        let (value, own) = coefficient.estimate()?;
+        let size = Some(power.l1_norm()).filter(|size| (1e-100..1e100).contains(size))?;
+        sum += value * power;
+        error += size * (2.0 * own + value.l1_norm() * 16.0 * f64::EPSILON * f64::from(factors + 1))
+            + sum.l1_norm() * f64::EPSILON;
+    }
+    (1e-280..1e280).contains(&error).then_some((sum, error))
+}
 
 impl Scalar {
     /// A ball around the value at a point that gives every symbol. `None` if the precision is too low to divide.
@@ -40,6 +54,24 @@ impl Scalar {
         match &self.0 {
             Repr::Rational(q) => (q.bits() < 900).then(|| (q.to_f64().into(), q.to_f64().abs() * 8.0 * f64::EPSILON)),
             Repr::Surd(surd) => surd.estimate(),
+            Repr::Tower(element) => {
+                let theta = element.level.float;
+                let powers = std::iter::successors(Some(Complex64::ONE), |power| Some(power * theta));
+                estimate_sum(
+                    element.poly.coefficients().iter().zip(powers).zip(0..).map(|((c, power), k)| (c, power, k)),
+                )
+            }
+            Repr::Fraction(fraction) if fraction.decimals().len() == fraction.variables.len() => {
+                let values: Vec<Complex64> = fraction.variables.iter().map(|v| v.float()).collect::<Option<_>>()?;
+                let side = |poly: &Multi| {
+                    let power = |exponents: &[u32]| values.iter().zip(exponents).map(|(z, &e)| z.powu(e)).product();
+                    estimate_sum(poly.terms().map(|(exponents, c)| (c, power(exponents), exponents.iter().sum())))
+                };
+                let (above, below) = (side(&fraction.numerator)?, side(&fraction.denominator)?);
+                let (value, size) = (above.0.fdiv(below.0), below.0.norm());
+                let error = 2.0 * (above.1 + value.norm() * below.1) / size + 8.0 * f64::EPSILON * value.norm();
+                (below.1 < size / 2.0 && (1e-280..1e280).contains(&error)).then_some((value, error))
+            }
             _ => None,
         }
     }

@@ -12,8 +12,8 @@ use dashu_int::IBig;
 use dashu_int::ops::{BitTest, UnsignedAbs};
 
 use super::Repr;
+use crate::Scalar;
 use crate::number::ball::{Ball, refine};
-use crate::{Scalar, conditions};
 
 impl PartialEq for Scalar {
     #[inline]
@@ -36,8 +36,13 @@ impl Scalar {
             (Repr::Fraction(a), Repr::Fraction(b)) if a == b => true,
             (Repr::Radical(a), Repr::Radical(b)) if a == b => true,
             _ if self.is_algebraic() != other.is_algebraic() => false,
-            _ if self.is_algebraic() => !(self.ball(128) - other.ball(128)).excludes_zero() && (self - other).is_zero(),
-            _ => (self.has_decimals() || other.has_decimals()) && conditions::quietly(|| (self - other).is_zero()),
+            _ if !self.has_symbols() && !other.has_symbols() => {
+                let apart =
+                    matches!((self.key_bounds(), other.key_bounds()), (Some(a), Some(b)) if a.1 < b.0 || b.1 < a.0);
+                !apart && !(self.ball(128) - other.ball(128)).excludes_zero() && (self - other).is_zero()
+            }
+            _ if !self.has_roots_like(other) => !self.visibly_differs(other) && (self - other).is_zero(),
+            _ => self.has_decimals() && other.has_decimals() && (self - other).is_zero(),
         }
     }
 

@@ -111,6 +111,9 @@ impl Fraction {
     }
 
     pub fn aligned<'a>(&'a self, other: &'a Fraction) -> (Cow<'a, Fraction>, Cow<'a, Fraction>) {
+        if self.variables == other.variables {
+            return (Cow::Borrowed(self), Cow::Borrowed(other));
+        }
         let variables = Variable::common(self.variables.iter().chain(&other.variables));
         (self.over(&variables), other.over(&variables))
     }

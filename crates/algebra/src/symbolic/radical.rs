@@ -42,11 +42,8 @@ impl Radical {
         }
         let number = Scalar(Repr::Radical(Radical { radicand: radicand.clone(), plain, factor }.into()));
         // Related decimal angles may hide that a radicand is a square, so there only a ball proves a number nonzero.
-        if radicand.has_decimals() && number.decimal_count() > 1 {
-            let point: Vec<_> = number.symbols().into_iter().map(|symbol| (symbol.clone(), symbol.sample())).collect();
-            if ![128, 1024].into_iter().any(|bits| number.ball_at(&point, bits).is_some_and(|b| b.excludes_zero())) {
-                related();
-            }
+        if radicand.has_decimals() && number.decimal_count() > 1 && !number.visibly_differs(&Scalar::zero()) {
+            related();
         }
         number
     }
@@ -106,10 +103,18 @@ impl Radical {
 impl Fraction {
     /// Takes out the squares, and gives each remaining factor the sign that makes it nonnegative.
     fn either_sqrt(&self) -> Option<Scalar> {
-        let has_angles = !self.variables.iter().all(|variable| variable.is_plain());
+        // The factors of a polynomial in angles depend on their units, so it is only made squarefree.
+        let split = |poly: &Multi| {
+            let finer = |(part, count): (Multi, usize)| {
+                let is_plain = part.variables().iter().all(|&v| self.variables[v].is_plain());
+                let factors = if is_plain { part.factor() } else { vec![(part, 1)] };
+                factors.into_iter().map(move |(factor, _)| (factor, count))
+            };
+            poly.squarefree_factors().into_iter().flat_map(finer).collect()
+        };
         let mut powers = Vec::new();
         let mut root = Scalar::one();
-        for (factor, exponent) in self.factors(if has_angles { Multi::squarefree_factors } else { Multi::factor }) {
+        for (factor, exponent) in self.factors(split) {
             let real = self.real_form(&factor);
             let mut base = real.clone().unwrap_or_else(|| self.centred(&factor));
             if exponent % 2 != 0 {
@@ -133,6 +138,20 @@ impl Fraction {
 impl Scalar {
     pub(crate) fn as_radical(&self) -> Option<&Radical> {
         if let Repr::Radical(radical) = &self.0 { Some(radical) } else { None }
+    }
+
+    /// Whether each radicand of one is equal or coprime to each of the other, so that their forms can be compared.
+    pub(crate) fn has_roots_like(&self, other: &Scalar) -> bool {
+        let others = other.radicands();
+        self.radicands().into_iter().all(|r| others.iter().all(|&s| r == s || are_coprime(r, s)))
+    }
+
+    /// Whether a ball at a sample point shows that two numbers differ.
+    pub(crate) fn visibly_differs(&self, other: &Scalar) -> bool {
+        let symbols = [self.symbols(), other.symbols()].concat();
+        let point: Vec<_> = symbols.into_iter().map(|symbol| (symbol.clone(), symbol.sample())).collect();
+        let gap = |bits| Some(self.ball_at(&point, bits)? - other.ball_at(&point, bits)?);
+        [128, 1024].into_iter().any(|bits| gap(bits).is_some_and(|gap| gap.excludes_zero()))
     }
 
     fn radicands(&self) -> Vec<&Scalar> {

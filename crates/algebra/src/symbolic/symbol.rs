@@ -8,7 +8,7 @@ use crate::number::ball::refine;
 use crate::{Angle, Rational};
 
 /// Two symbols are the same if their names and ranges are.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Symbol(Arc<Declaration>);
 
 #[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -110,6 +110,14 @@ fn simplest_between(mut lower: Option<Rational>, mut upper: Option<Rational>) ->
     };
     digits.into_iter().rev().fold(last, |tail, digit| digit + tail.recip())
 }
+
+impl Ord for Symbol {
+    fn cmp(&self, other: &Symbol) -> Ordering {
+        if Arc::ptr_eq(&self.0, &other.0) { Ordering::Equal } else { self.0.cmp(&other.0) }
+    }
+}
+
+forward_order!(Symbol);
 
 impl fmt::Display for Symbol {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,9 +1,12 @@
 //! The variables of a rational function: symbols, and exponentials of angles.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+
 use super::Fraction;
 use crate::multivariate::{Multi, checked_exponent};
 use crate::number::ball::Ball;
-use crate::{Angle, Rational, Scalar, Symbol};
+use crate::{Angle, Complex64, Rational, Scalar, Symbol};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Base {
@@ -19,6 +22,22 @@ pub(crate) enum Base {
 pub(crate) struct Variable {
     pub base: Base,
     pub unit: Rational,
+}
+
+/// exp(i·`angle`). A program has few decimal angles and asks for them often, so rational ones are remembered.
+fn exponential(angle: &Scalar, bits: usize) -> Ball {
+    const CAPACITY: usize = 1 << 12;
+    thread_local! {
+        static KNOWN: RefCell<HashMap<(Rational, usize), Ball>> = RefCell::default();
+    }
+    let compute = || angle.ball(bits).exp_i();
+    let Some(rational) = angle.as_rational() else { return compute() };
+    KNOWN.with_borrow_mut(|known| {
+        if known.len() > CAPACITY {
+            known.clear();
+        }
+        known.entry((rational.clone(), bits)).or_insert_with(compute).clone()
+    })
 }
 
 impl Variable {
@@ -69,12 +88,18 @@ impl Variable {
         surd.coefficients().map(phase).product()
     }
 
+    /// The value of a decimal angle's exponential, to the last place or two.
+    pub fn float(&self) -> Option<Complex64> {
+        let Base::Decimal(angle) = &self.base else { return None };
+        Some(exponential(&angle.scale(&self.unit), 64).to_complex())
+    }
+
     pub fn ball_at(&self, point: &[(Symbol, Rational)], bits: usize) -> Option<Ball> {
         let value = |symbol: &Symbol| point.iter().find(|given| given.0 == *symbol).map(|given| &given.1);
         Some(match &self.base {
             Base::Plain(symbol) => Ball::rational(value(symbol)?, bits),
             Base::Phase(symbol) => Ball::rational(&(value(symbol)? * &self.unit), bits).exp_i(),
-            Base::Decimal(angle) => angle.scale(&self.unit).ball(bits).exp_i(),
+            Base::Decimal(angle) => exponential(&angle.scale(&self.unit), bits),
         })
     }
 

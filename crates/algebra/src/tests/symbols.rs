@@ -48,6 +48,14 @@ fn roots_and_angles_obey_their_relations() {
 }
 
 #[test]
+fn roots_with_a_shared_factor_are_never_called_different() {
+    let t = angle("t", pi(0, 1), pi(1, 2)).1;
+    let compared = crate::limit::catch(|| sqrt(t.sin() * t.cos()) == sqrt(t.sin()) * sqrt(t.cos()));
+    assert_ne!(compared, Ok(false));
+    assert_ne!(sqrt(t.sin() * t.cos()), sqrt(t.sin()));
+}
+
+#[test]
 fn related_decimal_angles_cancel_exactly() {
     let [a, b, c] = [3, 4, 7].map(|tenths| radians(tenths, 10));
     assert_same(a.cos() * b.cos() - a.sin() * b.sin(), c.cos());
@@ -55,6 +63,7 @@ fn related_decimal_angles_cancel_exactly() {
     let close = radians(700_000_000_000_000_001, 1_000_000_000_000_000_000);
     assert_eq!((c.cos() - close.cos()).sign(), Some(Greater));
     assert!((radians(190_332_413, 1_000_000_000).sin().to_complex().unwrap().re - 0.190332413f64.sin()).abs() < 1e-16);
+    assert_same(a.exp_i().pow(&1_000_000_000_000.into()).unwrap(), radians(300_000_000_000, 1).exp_i());
     assert!(!c.cos().has_symbols() && radians(1000, 1).cos().enclose(200).is_some());
 }
 

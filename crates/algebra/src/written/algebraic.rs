@@ -64,11 +64,12 @@ pub(super) fn tower(number: &Scalar, element: &Element) -> Written {
     let cartesian = (by_square_roots && !is_real && field.degree() <= 16).then(|| {
         optional(|| Some(Written::sum(vec![number.re().written(), product(vec![Written::I, number.im().written()])])))
     });
+    // Square roots of real numbers read better than those of complex ones.
+    let first = cartesian.flatten().unwrap_or(first);
     let reciprocal =
         || Some(Written::scaled(&Rational::one(), vec![], vec![cyclotomic(&number.inv()?, &field, order?, is_real)?]));
     let others = [
         polar(number, 24 * order.unwrap_or(5)),
-        cartesian.flatten(),
         optional(|| cyclotomic(number, &field, order?, is_real)),
         optional(reciprocal),
         minimal.filter(|_| !by_square_roots).map(|minimal| as_root(number, &minimal)),

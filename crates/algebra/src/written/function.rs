@@ -59,6 +59,15 @@ fn one_quotient(number: &Scalar) -> Written {
             (front.into_iter().chain(above.iter().map(written_power)), below.iter().map(written_power));
         Some(Written::scaled(&Rational::one(), above.collect(), below.collect()))
     });
+    // With the constant taken into the numerator, which may be shorter if it is irrational.
+    let absorbed = optional(|| {
+        let below = (fraction.denominator.len() > 1).then(|| side(&fraction.denominator))??;
+        let above = below.iter().fold(number.clone(), |above, (f, e)| above * f.power(*e));
+        let Repr::Fraction(own) = &above.0 else { return None };
+        let common = (own.denominator.len() == 1).then(|| content_of_waves(own))?;
+        let above = written_power(&(above.scale(&common.recip()), 1));
+        Some(Written::scaled(&common, vec![above], below.iter().map(written_power).collect()))
+    });
     let plain = || {
         let [above, below] =
             [&fraction.numerator, &fraction.denominator].map(|poly| terms(fraction, poly, &poly.one()));
@@ -66,7 +75,7 @@ fn one_quotient(number: &Scalar) -> Written {
     };
     match (fraction.denominator.len(), gathered) {
         (1, gathered) => shortest(terms(fraction, &fraction.numerator, &fraction.denominator), gathered),
-        (_, gathered) => gathered.unwrap_or_else(plain),
+        (_, gathered) => shortest(gathered.unwrap_or_else(plain), absorbed),
     }
 }
 
@@ -98,12 +107,17 @@ fn factored(fraction: &Fraction, factors: Vec<(Multi, usize)>) -> Vec<(Scalar, u
     bases
 }
 
+/// For a monomial denominator: the rational that leaves coprime integers in the written terms.
+fn content_of_waves(fraction: &Fraction) -> Rational {
+    let waves = waves(fraction, &fraction.numerator, &fraction.denominator);
+    waves.iter().fold(Rational::zero(), |all, (c, ..)| all.gcd(&content(c)))
+}
+
 fn normalised(base: &Scalar) -> Scalar {
     let Repr::Fraction(fraction) = &base.0 else { return base.clone() };
-    let waves = waves(fraction, &fraction.numerator, &fraction.denominator);
-    let common = waves.iter().fold(Rational::zero(), |all, (c, ..)| all.gcd(&content(c)));
+    let common = content_of_waves(fraction);
     // A single cosine or sine keeps no coefficient at all.
-    if let [(c, ..)] = &waves[..] {
+    if let [(c, ..)] = &waves(fraction, &fraction.numerator, &fraction.denominator)[..] {
         return base * c.inv().unwrap_or_default();
     }
     let point: Vec<_> = base.symbols().into_iter().map(|symbol| (symbol.clone(), symbol.sample())).collect();
@@ -174,11 +188,11 @@ pub(super) fn radical(number: &Scalar) -> Written {
                 common *= normalised(&fraction.real_form(&fraction.denominator)?);
             }
         }
-        let coefficients = parts.iter().flat_map(|(c, _)| match &(c * &common).0 {
-            Repr::Fraction(f) => waves(f, &f.numerator, &f.denominator).into_iter().map(|wave| wave.0).collect(),
-            _ => vec![c * &common],
+        let contents = parts.iter().map(|(c, _)| match &(c * &common).0 {
+            Repr::Fraction(fraction) => content_of_waves(fraction),
+            _ => content(&(c * &common)),
         });
-        let common = common.scale(&coefficients.fold(Rational::zero(), |all, c| all.gcd(&content(&c))).recip());
+        let common = common.scale(&contents.fold(Rational::zero(), |all, one| all.gcd(&one)).recip());
         Some(Written::scaled(&Rational::one(), vec![times(&common)], vec![common.written()]))
     });
     shortest(times(&Scalar::one()), gathered)

@@ -164,7 +164,7 @@ fn product(factors: Vec<Written>) -> Written {
 /// A terminating decimal, unless the fraction is shorter.
 fn decimal_or_fraction(q: &Rational) -> Written {
     let places = (1..40).find(|&places| (q * Rational::from(10).pow(places)).is_integer());
-    shortest(Written::rational(q), places.map(|places| decimal(q, places as usize)))
+    places.map_or(Written::rational(q), |places| shortest(decimal(q, places as usize), [Written::rational(q)]))
 }
 
 /// Rounded to the given number of places.

@@ -97,7 +97,11 @@ impl Subject<'_> {
             .chain(neighbours(gram, &row))
             .find(|other| *other != row && !gram.entry(&row, other).is_zero());
         match partner.filter(|_| norm.is_one() || is_partial) {
-            Some(other) if gram.entry(&row, &other).norm_sqr().is_one() && gram.entry(&other, &other).is_one() => {
+            Some(other)
+                if demand == Demand::Isometry
+                    && gram.entry(&row, &other).norm_sqr().is_one()
+                    && gram.entry(&other, &other).is_one() =>
+            {
                 self.collision(&row, &other)
             }
             Some(other) => {

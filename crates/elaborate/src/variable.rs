@@ -5,6 +5,7 @@ use qsym_lattice::{Kind, Reg};
 const OUTCOMES: u32 = 1 << 28;
 const CHAIN: u32 = 2 << 28;
 const SLOTS: u32 = CHAIN + 1;
+const OPERANDS: u32 = 5 << 27;
 const INDICES: u32 = 3 << 28;
 const TWINS: u32 = 7 << 27;
 
@@ -25,6 +26,11 @@ pub fn chain() -> Reg {
 /// Stand-ins for the registers that a gate will be applied to.
 pub fn slots(kinds: &[Kind]) -> Vec<Reg> {
     (SLOTS..).zip(kinds).map(|(id, &kind)| Reg { id, kind }).collect()
+}
+
+/// Stand-ins for the registers of a ket that an operator multiplies, which may be written in a rule's slots.
+pub fn operands(kinds: &[Kind]) -> Vec<Reg> {
+    (OPERANDS..).zip(kinds).map(|(id, &kind)| Reg { id, kind }).collect()
 }
 
 /// The variable that is bound inside `depth` others.

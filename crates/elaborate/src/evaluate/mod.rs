@@ -228,9 +228,7 @@ impl<'a> Evaluator<'a> {
         if function.as_constant().is_some_and(|number| !number.as_rational().is_some_and(Rational::is_integer)) {
             return Err(error("qsym::wrong_type", "an index of a ket must be an integer", expr.span));
         }
-        // A number has to hold everywhere, so that the ket is seen to be constant.
-        let within = if function.as_constant().is_some() { Region::all() } else { self.context.clone() };
-        let terms = cases(&[&function], &within, |region, values| {
+        let terms = cases(&[&function], &self.context, |region, values| {
             let slot = Slot { value: values[0].affine()?, is_qubit: false };
             let whole = region.with(Constraint::Divisible(slot.value.clone(), Rational::one()));
             Some(whole.map(|region| Term::basis(region, vec![slot])))

@@ -55,10 +55,7 @@ impl<'a> Evaluator<'a> {
         let gap = roots.get(1).map_or(f64::INFINITY, |second| distance(second) - distance(&nearest));
         if gap.is_nan() || gap <= margin {
             let error = error("qsym::ambiguous", "two roots are equally near to this number", near.span);
-            return Err(error.help(format!(
-                "give one closer to the root that you mean, such as {:.6} + {:.6}*i",
-                nearest.re, nearest.im
-            )));
+            return Err(error.help(format!("give one that is closer to the root that you mean, such as {nearest:.6}")));
         }
         let chosen = simple.roots_where(|root| distance(&root) - distance(&nearest) < gap / 2.0);
         chosen.and_then(|roots| <[Scalar; 1]>::try_from(roots).ok()).map(|[root]| root).ok_or_else(out_of_reach)

@@ -1,17 +1,16 @@
-//! Branches, loops, measurements and rewards.
+//! Branches, loops and measurements.
 
 use super::Elaborator;
 use super::gate::test;
-use crate::error::{Result, count, error, list};
-use crate::evaluate::Evaluator;
+use crate::error::{Result, error};
+
 use crate::scope::Binding;
-use crate::value::Value;
-use crate::value::function::cases;
+
 use crate::value::ket::check_value;
 use crate::{limits, variable};
 use qsym_algebra::{Rational, limit};
-use qsym_lattice::{Affine, Constraint, Point, Reg, Region, Sign};
-use qsym_program::{LinearMap, Loop, Reward, Statement, StatementKind, Test};
+use qsym_lattice::{Affine, Constraint, Reg, Region};
+use qsym_program::{LinearMap, Loop, Statement, StatementKind, Test};
 use qsym_syntax::{Arm, Case, Comparison, Expr, ExprKind, Item, ItemKind, Measure, MeasureBody, Name, Span};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -248,69 +247,6 @@ impl<'a> Elaborator<'a> {
         }
         Some(StatementKind::Branch { test: test(maps), branches: branches.into_iter().flatten().collect() })
     }
-
-    pub(super) fn reward(&self, amount: &Expr) -> Result<Reward> {
-        let describe = |point: &Point| {
-            let named = self.outcomes.iter().filter(|(_, value)| value.as_constant().is_none());
-            list(named.map(|(name, value)| format!("{name}={}", value.evaluate(point))))
-        };
-        let mut pieces = Vec::new();
-        for context in &self.known {
-            let mut evaluator = Evaluator::new(&self.scope, self.source);
-            self.outcomes.iter().for_each(|(name, value)| evaluator.bind_form(name, value));
-            evaluator.context = context.clone();
-            let function = match evaluator.value(amount)? {
-                Value::Infinite(parts) if matches!(&*parts, [Value::Number(_), Value::Number(n)] if n.sign().is_some()) =>
-                {
-                    return Ok(Reward::Infinite);
-                }
-                Value::Infinite(_) => {
-                    let error = error("qsym::unsupported", "an infinite reward cannot depend on anything", amount.span);
-                    return Err(error.help("branch first, and write `reward(inf);` in the branch"));
-                }
-                value => value.function().ok_or_else(|| value.mismatch("a number", amount.span))?,
-            };
-            if let Some(name) = function.registers().into_iter().find_map(|reg| self.scope.name_of(reg)) {
-                let error =
-                    error("qsym::outcome", format!("a reward cannot depend on the register `{name}`"), amount.span);
-                return Err(error.help(format!("measure it first: `measure {name} as value {{ reward(value); }}`")));
-            }
-            let everywhere = function.formula().filter(|_| self.known.len() == 1 && function.as_constant().is_some());
-            let function = function.restrict(context).defined(amount.span, describe)?;
-            match function.sign(context) {
-                Sign::Proved(_) => {}
-                Sign::Refuted(point) => {
-                    let place =
-                        Some(describe(&point)).filter(|place| !place.is_empty()).map(|place| format!(" at {place}"));
-                    let message = format!("this reward is negative{}", place.unwrap_or_default());
-                    return Err(error("qsym::negative_reward", message, amount.span)
-                        .help("a reward is a real number, at least 0"));
-                }
-                Sign::Unknown(_) => {
-                    let error = error(
-                        "qsym::negative_reward",
-                        "cannot show that this reward is real and never negative",
-                        amount.span,
-                    );
-                    return Err(error.help("it must be so for every outcome and every value of the parameters"));
-                }
-            }
-            if let Some(formula) = everywhere {
-                return Ok(Reward::Finite(vec![(Region::all(), formula)]));
-            }
-            let whole =
-                cases(&[&function], context, |region, values| Some((region.clone(), values[0].whole()?.clone())));
-            let divides = || {
-                error(
-                    "qsym::unsupported",
-                    "a reward cannot divide by an outcome that has infinitely many values",
-                    amount.span,
-                )
-            };
-            pieces.extend(whole.ok_or_else(divides)?.into_iter().filter(|(_, formula)| !formula.is_zero()));
-        }
-        Ok(Reward::Finite(pieces))
-    }
 }
 
 /// The parts of `known` where `outcome` is a value of `register` that is not `listed`.
@@ -359,6 +295,6 @@ fn listed_twice(span: Span) -> crate::error::Error {
 
 fn not_binary(outcomes: usize, span: Span) -> crate::error::Error {
     let error =
-        error("qsym::wrong_size", format!("this guard needs 2 outcomes, but has {}", count(outcomes, "outcome")), span);
+        error("qsym::wrong_size", format!("a guard needs 2 outcomes, and this measurement has {outcomes}"), span);
     error.help("branch on it with `measure M[q] { … }`")
 }

@@ -34,9 +34,12 @@ struct Promise {
     has_decimals: bool,
 }
 
+/// The identities of the operators, what is asked of them, and the kinds of their registers.
+type Use = (Vec<usize>, Option<Demand>, Vec<Kind>);
+
 #[derive(Default)]
 pub struct Checked<'a> {
-    compiled: HashMap<(Vec<usize>, Option<Demand>, Vec<Kind>), Arc<Compiled>>,
+    compiled: HashMap<Use, Arc<Compiled>>,
     /// Declarations whose sizes only a use can tell, and that have not been used.
     unused: Vec<Promise>,
     /// The gates before the operands of assignments, by their text.

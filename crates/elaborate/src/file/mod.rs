@@ -5,6 +5,7 @@ mod claim;
 mod control;
 mod declaration;
 mod gate;
+mod reward;
 
 use crate::aborts::{self, Domains};
 use crate::error::{Error, Result, error, guarded, nearest};

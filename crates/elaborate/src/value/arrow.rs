@@ -125,7 +125,7 @@ pub fn from_map(map: &LinearMap) -> Vec<Arrow> {
 /// The sum of the arrows' numerators. `finite` holds every finite register that they mention.
 pub fn to_map(arrows: &[Arrow], finite: &[Reg]) -> Result<LinearMap, Collision> {
     let dim = rows(finite);
-    let mut groups: BTreeMap<(Region, Substitution, ExpPoly), Vec<(usize, usize, Scalar)>> = BTreeMap::new();
+    let mut groups: BTreeMap<(Region, Substitution, ExpPoly), Vec<_>> = BTreeMap::new();
     let mut count = 0;
     for arrow in arrows {
         let inputs = arrow.region.points(finite, limits::TERMS).unwrap_or_else(|| limits::too_many_terms());

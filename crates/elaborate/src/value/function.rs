@@ -320,7 +320,9 @@ pub fn cases<T>(
     context: &Region,
     mut rule: impl FnMut(&Region, &[Quotient]) -> Option<T>,
 ) -> Option<Vec<T>> {
-    let mut pending = cells(functions, context);
+    // What is computed from numbers is a number, and not a function that holds only on the context.
+    let constant = functions.iter().all(|function| function.as_constant().is_some());
+    let mut pending = cells(functions, &if constant { Region::all() } else { context.clone() });
     pending.reverse();
     let mut results = Vec::new();
     while let Some((region, values)) = pending.pop() {

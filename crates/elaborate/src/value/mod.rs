@@ -1,5 +1,6 @@
 //! What an expression can denote, and the arithmetic between the kinds.
 
+mod action;
 pub mod angular;
 pub mod arrow;
 pub mod function;
@@ -13,10 +14,10 @@ use crate::error::{Error, Result, division_by_zero, error};
 use crate::{limits, variable};
 use angular::Angular;
 use function::Function;
-use ket::{Term, Vector};
+use ket::Vector;
 use placed::Placed;
 use qsym_algebra::{Angle, Scalar};
-use qsym_lattice::{Kind, Reg, Region};
+use qsym_lattice::{Reg, Region};
 use qsym_program::Predicate;
 use qsym_syntax::Span;
 use unplaced::{Form, Unplaced};
@@ -172,7 +173,7 @@ impl Value {
             (Self::Number(a), Self::Number(b)) => Some(Self::Number(limits::checked(a * b))),
             (Self::Angle(sum), factor) | (factor, Self::Angle(sum)) => factor.function().map(|f| sum.times(&f).into()),
             (Self::Ket(a), Self::Ket(b)) => Some(Self::Ket(a.tensor(b, span)?)),
-            (Self::Unplaced(operator), Self::Ket(ket)) => Some(Self::Ket(apply(operator, ket, span)?)),
+            (Self::Unplaced(operator), Self::Ket(ket)) => Some(Self::Ket(operator.apply(ket, span)?)),
             (Self::Ket(ket), factor) | (factor, Self::Ket(ket)) => {
                 factor.coefficient().map(|f| Self::Ket(ket.scale(&f)))
             }
@@ -202,21 +203,17 @@ impl Value {
         if let Some((a, b)) = self.both(&other, Self::unplaced) {
             return Ok(Form::Tensor(a, b).into());
         }
-        if let Some((a, b)) = self.both(&other, Self::registers).filter(|_| self.both(&other, Self::is_ket).is_none()) {
+        if let Some((a, b)) = self.both(&other, Self::registers) {
             if a.iter().any(|reg| variable::is_register(*reg) && b.contains(reg)) {
                 return Err(error("qsym::register_twice", "both factors of `⊗` act on one register", span)
                     .help("`*` is the product"));
             }
-        } else if self.both(&other, Self::is_ket).is_none() {
+        } else if !matches!((&self, &other), (Self::Ket(_), Self::Ket(_))) {
             return Err(self
                 .clash("take the tensor product of", &other, span)
                 .help("place each factor, as in `X[a] ⊗ Z[b]`"));
         }
         Self::product(vec![(self, span), (other, span)], context)
-    }
-
-    fn is_ket(&self) -> Option<()> {
-        matches!(self, Self::Ket(_)).then_some(())
     }
 
     /// Those of an operator that needs no placing.
@@ -324,41 +321,4 @@ fn check_sizes(a: &Unplaced, b: &Unplaced, span: Span) -> Result<()> {
         }
         _ => Ok(()),
     }
-}
-
-/// An operator applied to a ket of numbers, on the smallest registers that both fit.
-fn apply(operator: &Unplaced, ket: &Vector, span: Span) -> Result<Vector> {
-    if ket.is_infinite() || ket.terms.iter().any(|term| term.constant().is_none()) {
-        return Err(error("qsym::unsupported", "an operator can be applied only to a ket without variables", span));
-    }
-    let registers = ket.registers.clone().unwrap_or_else(|| {
-        let sized = [
-            operator.clone(),
-            Unplaced::new(Form::Outer(ket.terms.clone(), ket.terms.iter().take(1).cloned().collect())),
-        ];
-        let natural = Unplaced::natural_kinds(&sized, Kind::Int);
-        let own = Unplaced::natural_kinds(&sized[..1], Kind::Int);
-        let one_index = ket.terms.iter().all(|term| term.slots.len() == 1);
-        let as_bits = ket.terms.iter().any(|term| term.slots[0].value.offset().to_string().len() == own.len());
-        variable::slots(&match operator.as_matrix() {
-            Some(matrix) if one_index && !as_bits => vec![Kind::Finite(matrix.dim() as u32)],
-            Some(_) => own,
-            None => natural,
-        })
-    });
-    let arrows = arrow::from_map(&operator.to_map(&registers, span)?);
-    let input = ket.to_ket(&registers, span)?;
-    limits::check_entries(arrows.len().saturating_mul(input.amplitudes.len()));
-    let mut terms = Vec::new();
-    for (values, amplitude) in input.amplitudes {
-        let point = registers.iter().copied().zip(values).collect();
-        for arrow in arrows.iter().filter(|arrow| arrow.region.contains(&point)) {
-            let slot = |reg| {
-                ket::Slot::number(arrow.image.get(reg).map_or(point[reg].clone(), |value| value.evaluate(&point)))
-            };
-            let weight = (&amplitude * arrow.amplitude.numerator.evaluate(&point)).into();
-            terms.push(Term { weight, ..Term::basis(Region::all(), registers.iter().map(slot).collect()) });
-        }
-    }
-    Ok(Vector { registers: ket.registers.clone(), ..Vector::new(terms) })
 }

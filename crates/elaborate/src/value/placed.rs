@@ -167,7 +167,7 @@ impl Placed {
     }
 
     pub fn to_map(&self, span: Span) -> Result<LinearMap> {
-        let adjoint = self.operator(span)?.adjoint();
+        let adjoint = self.operator(span)?.adjoint().simplified();
         if adjoint.pieces().iter().any(|piece| !piece.coefficient.denominator().is_one()) {
             return Err(divided_amplitude(span));
         }

@@ -22,7 +22,7 @@ mod written;
 
 pub use linear::{Definiteness, Matrix, Span, SparseVector};
 pub use num_complex::Complex64;
-pub use number::{Interval, Rational};
+pub use number::{Basis, Interval, Rational};
 pub use poly::Poly;
 pub use scalar::Scalar;
 pub use symbolic::{Angle, Symbol, Terms};

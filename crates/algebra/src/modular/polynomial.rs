@@ -35,7 +35,7 @@ impl Prime {
     }
 
     /// The divisor is not zero.
-    pub(crate) fn div_rem(self, mut poly: Vec<u64>, divisor: &[u64]) -> (Vec<u64>, Vec<u64>) {
+    pub fn div_rem(self, mut poly: Vec<u64>, divisor: &[u64]) -> (Vec<u64>, Vec<u64>) {
         limit::poll();
         let degree = divisor.len() - 1;
         let inverse = self.inverse(divisor[degree]);
@@ -47,7 +47,7 @@ impl Prime {
         (poly.split_off(degree.min(poly.len())), trimmed(poly))
     }
 
-    fn product_modulo(self, a: &[u64], b: &[u64], modulus: &[u64]) -> Vec<u64> {
+    pub fn product_modulo(self, a: &[u64], b: &[u64], modulus: &[u64]) -> Vec<u64> {
         let negated: Vec<u64> = a.iter().map(|&c| self.subtract(0, c)).collect();
         self.div_rem(self.minus_product(&[], &negated, b), modulus).1
     }
@@ -60,7 +60,7 @@ impl Prime {
     }
 
     /// Monic.
-    pub(crate) fn gcd(self, a: &[u64], b: &[u64]) -> Vec<u64> {
+    pub fn gcd(self, a: &[u64], b: &[u64]) -> Vec<u64> {
         let (mut a, mut b) = (a.to_vec(), b.to_vec());
         while !b.is_empty() {
             let rest = self.div_rem(a, &b).1;
@@ -70,7 +70,7 @@ impl Prime {
     }
 
     /// The two are coprime.
-    pub(crate) fn inverse_modulo(self, poly: &[u64], modulus: &[u64]) -> Vec<u64> {
+    pub fn inverse_modulo(self, poly: &[u64], modulus: &[u64]) -> Vec<u64> {
         let (mut a, mut b) = ((modulus.to_vec(), Vec::new()), (self.div_rem(poly.to_vec(), modulus).1, vec![1]));
         while b.0.len() > 1 {
             let (quotient, rest) = self.div_rem(a.0, &b.0);
@@ -78,6 +78,12 @@ impl Prime {
             a = std::mem::replace(&mut b, next);
         }
         self.div_rem(b.1, &b.0).0
+    }
+
+    /// The roots of a polynomial that is a product of distinct linear factors.
+    pub fn roots(self, poly: &[u64]) -> Option<Vec<u64>> {
+        let split = DistinctDegrees::new(self, poly).filter(|split| split.degrees().all(|degree| degree == 1))?;
+        Some(split.factors().iter().map(|factor| self.negate(factor[0])).collect())
     }
 }
 

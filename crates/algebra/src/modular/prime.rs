@@ -25,6 +25,13 @@ impl Prime {
         found[index]
     }
 
+    /// A fixed descending sequence below 2⁵⁶, where a sum of 2¹⁶ products fits 128 bits and is reduced once.
+    pub fn with_headroom() -> impl Iterator<Item = Prime> {
+        // With ninth and sixteenth roots of unity as well.
+        let multiples = (1..(1 << 56) / (6 * STRIDE)).rev();
+        multiples.map(|multiple| Prime(multiple * 6 * STRIDE + 1)).filter(|prime| prime.passes_miller_rabin())
+    }
+
     /// The primes above 2¹⁰, ascending.
     pub(crate) fn small() -> impl Iterator<Item = Prime> {
         (1025..).step_by(2).map(Prime).filter(|prime| prime.passes_miller_rabin())
@@ -52,6 +59,16 @@ impl Prime {
     #[inline]
     pub fn subtract(self, a: u64, b: u64) -> u64 {
         a.wrapping_sub(b).min(a + self.0 - b)
+    }
+
+    #[inline]
+    pub fn negate(self, a: u64) -> u64 {
+        self.subtract(0, a)
+    }
+
+    #[inline]
+    pub fn reduce_sum(self, sum: u128) -> u64 {
+        if sum == 0 { 0 } else { (sum % self.0 as u128) as u64 }
     }
 
     #[inline]

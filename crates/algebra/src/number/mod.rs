@@ -1,6 +1,7 @@
 //! Numbers without symbols: rationals, sums of square roots, and towers of algebraic extensions.
 
 pub(crate) mod ball;
+mod basis;
 mod elementary;
 pub(crate) mod field;
 pub(crate) mod power;
@@ -9,6 +10,7 @@ pub(crate) mod surd;
 pub(crate) mod tower;
 
 pub use ball::Interval;
+pub use basis::Basis;
 pub use rational::Rational;
 
 /// The greatest degree over ℚ of a number field.

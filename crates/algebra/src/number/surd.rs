@@ -98,7 +98,7 @@ impl Surd {
         Surd { terms: if q.is_zero() { vec![] } else { vec![(1, q.numer())] }, denominator: q.denom() }
     }
 
-    fn reduced(mut terms: Vec<(Radicand, Rational)>, mut denominator: Rational) -> Scalar {
+    pub fn reduced(mut terms: Vec<(Radicand, Rational)>, mut denominator: Rational) -> Scalar {
         terms.retain(|(_, n)| !n.is_zero());
         match &terms[..] {
             [] => return Scalar::zero(),

@@ -1,5 +1,6 @@
 //! The linear part Φ of a loop's functional, and what is remembered about the loop.
 
+use super::block::Channel;
 use super::rules::Decay;
 use super::{Motion, Problem, Solution};
 use crate::engine::{Engine, Stuck};
@@ -83,16 +84,22 @@ pub(crate) struct Functional<'a> {
     pub engine: &'a Engine,
     pub state: &'a LoopState,
     subspace: Option<Kraus>,
+    pub(super) written: Rc<OnceCell<Option<Channel>>>,
+    /// The last source and solution that passed the check, since two rules may ask for the same.
+    pub(super) checked: RefCell<Option<(Operator, Operator)>>,
 }
 
 impl<'a> Functional<'a> {
     pub fn new(engine: &'a Engine, state: &'a LoopState) -> Self {
-        Self { engine, state, subspace: None }
+        Self { engine, state, subspace: None, written: Rc::default(), checked: RefCell::default() }
     }
 
     /// The caller has shown that the kernel of the projector `outside` is invariant.
     pub(super) fn within_kernel_of(&self, outside: &Operator) -> Self {
-        Self { subspace: Some(Kraus::projector((&Operator::identity() - outside).simplified())), ..*self }
+        Self {
+            subspace: Some(Kraus::projector((&Operator::identity() - outside).simplified())),
+            ..Self::new(self.engine, self.state)
+        }
     }
 
     pub fn motion(&self) -> &'a Motion {

@@ -1,5 +1,6 @@
 //! Loops: from the functional Ψ(X) = C + Φ(X) to its least fixed point ∑ Φᵏ(C), or to bounds on it.
 
+pub(crate) mod block;
 mod bounds;
 mod functional;
 mod growth;

@@ -4,9 +4,9 @@
 //! reach of each such state. The engine passes Φ(Ψ(0)) as the source, which the steps call Φ(C).
 
 use super::growth::fresh;
-use super::{Found, Functional, Problem, Solution};
+use super::{Found, Functional, Problem, Solution, block};
 use crate::trace::Step;
-use qsym_algebra::{Poly, Rational, Scalar};
+use qsym_algebra::{Poly, Rational, Scalar, limit};
 use qsym_lattice::{Affine, Constraint, ExpPoly, Kind, Region, partition, zeros};
 use qsym_operator::{Expectation, Operator, order};
 
@@ -29,7 +29,14 @@ fn solves(functional: &Functional, source: &Operator, x: &Operator) -> bool {
         let denominator = piece.coefficient.denominator();
         denominator.is_one() || zeros(denominator, &piece.region).is_some_and(|zeros| zeros.is_empty())
     });
-    defined && functional.apply(x).is_ok_and(|image| (source + &image).equals(x))
+    let equation = Some((source.clone(), x.clone()));
+    let in_integers = || limit::attempt(|| block::solves(functional.channel(x)?, source, x))?;
+    let directly = || functional.apply(x).is_ok_and(|image| (source + &image).equals(x));
+    let holds = *functional.checked.borrow() == equation || (defined && in_integers().unwrap_or_else(directly));
+    if holds {
+        functional.checked.replace(equation);
+    }
+    holds
 }
 
 fn sum(finite: Operator, infinite: Operator, steps: Vec<Step>) -> Option<Found> {

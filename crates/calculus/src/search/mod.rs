@@ -6,6 +6,7 @@ mod barrier;
 mod chart;
 mod counters;
 mod fibre;
+mod finite;
 mod fit;
 mod invariant;
 mod krylov;
@@ -26,7 +27,7 @@ const CHEAP_LEVELS: usize = 4;
 
 /// ∑ Φᵏ(source), or a part on which it is infinite.
 pub(crate) fn sum(functional: &Functional, source: &Operator, problem: Problem) -> Result<Found, Stuck> {
-    if let Some(found) = guess(functional, source) {
+    if let Some(found) = guess(functional, source).or_else(|| finite::search(functional, source, problem)) {
         return Ok(found);
     }
     let mut krylov = Krylov::new(functional, source, problem);

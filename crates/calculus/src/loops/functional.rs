@@ -138,6 +138,9 @@ impl<'a> Functional<'a> {
 
     /// What is known of how fast Φᵏ(I) tends to 0, if that is at least `order`.
     pub fn decay(&self, order: u32) -> Option<Decay> {
+        if let Some(decay) = super::rules::ranking(self) {
+            return Some(decay);
+        }
         let decays = self.state.decays.borrow();
         let known = [Operator::identity(), self.compress(&Operator::identity())].into_iter();
         known.filter_map(|on| decays.get(&on)).find(|decay| decay.order() >= order).cloned()

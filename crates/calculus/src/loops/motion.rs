@@ -54,6 +54,8 @@ pub(crate) struct Motion {
     bounded: Vec<Affine>,
     /// Whether every reach is finite.
     pub confined: bool,
+    /// Whether each state has a bound on its number of rounds.
+    pub ranked: bool,
     /// After k rounds, a register listed with d is O(kᵈ).
     speeds: BTreeMap<Reg, u32>,
 }
@@ -68,12 +70,22 @@ impl Motion {
         };
         let paths: Vec<Path> = paths.into_iter().collect();
         let moving: BTreeSet<Reg> = paths.iter().flat_map(|path| path.values.keys()).copied().collect();
-        let mut motion =
-            Self { paths, moving, monotone: vec![], bounded: vec![], confined: false, speeds: BTreeMap::new() };
+        let mut motion = Self {
+            paths,
+            moving,
+            monotone: vec![],
+            bounded: vec![],
+            confined: false,
+            ranked: false,
+            speeds: BTreeMap::new(),
+        };
         motion.find_bounds();
         let pinned =
             motion.moving.iter().all(|&reg| motion.escapes(&Region::all(), &Affine::var(reg)) == (false, false));
-        motion.confined = pinned || (walker.finitely_branching && motion.moves_finitely_often());
+        let unranked: Vec<&Path> = motion.paths.iter().filter(|path| !motion.is_ranked(path)).collect();
+        let moves_finitely_often = unranked.iter().all(|path| path.values.is_empty());
+        motion.ranked = unranked.is_empty();
+        motion.confined = pinned || (walker.finitely_branching && moves_finitely_often);
         motion.find_speeds();
         motion
     }
@@ -127,12 +139,10 @@ impl Motion {
         }
     }
 
-    /// Whether each round that moves anything uses up a quantity that no round restores.
-    fn moves_finitely_often(&self) -> bool {
-        self.paths.iter().filter(|path| !path.values.is_empty()).all(|path| {
-            self.monotone.iter().any(|form| {
-                path.greatest_change(form).is_some_and(|most| most.is_negative()) && !self.escapes(&path.region, form).1
-            })
+    /// Whether the path uses up a quantity that no round restores, so that a run takes it boundedly often.
+    fn is_ranked(&self, path: &Path) -> bool {
+        self.monotone.iter().any(|form| {
+            path.greatest_change(form).is_some_and(|most| most.is_negative()) && !self.escapes(&path.region, form).1
         })
     }
 

@@ -107,6 +107,20 @@ pub(crate) fn tail(functional: &Functional, chain: &[Operator]) -> Option<Decay>
     holds.then_some(Decay { order, step: Step::new("tail", text, &[("U", chain.last()?)]) })
 }
 
+/// A loop that uses something up in every round has Φᵏ(I) = 0 from some k on.
+pub(super) fn ranking(functional: &Functional) -> Option<Decay> {
+    let text = "every round lowers a linear form that is bounded below and never raised, so Φᵏ(I) is 0 in the end";
+    functional.motion().ranked.then(|| Decay { order: u32::MAX, step: Step::new("ranking", text, &[]) })
+}
+
+/// A finite Park invariant for the number of rounds does what U₁ does in [`tail`].
+pub(crate) fn tail_bound(functional: &Functional, invariant: &Expectation) -> Option<Decay> {
+    let whole = Functional::new(functional.engine, functional.state);
+    let holds = invariant.is_finite() && park(&whole, &whole.survival().ok()?.into(), invariant).is_some();
+    let text = "U ⊒ 0 and Φ(I) + Φ(U) ⊑ U, so k·Φᵏ(I) → 0";
+    holds.then(|| Decay { order: 1, step: Step::new("tail", text, &[("U", &invariant.finite)]) })
+}
+
 /// The operators |t| and 2^−|t|, on the integer values at which a round can be survived.
 pub(crate) fn height_and_weight(functional: &Functional, t: &Affine) -> Option<(Operator, Operator)> {
     let rows: Vec<Region> = functional.survival().ok()?.pieces().iter().map(|piece| piece.region.clone()).collect();

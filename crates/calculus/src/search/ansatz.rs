@@ -45,6 +45,8 @@ pub(super) struct Ansatz {
     /// The simplest first, so that elimination prefers them.
     pub columns: Vec<Column>,
     pub truncated: bool,
+    /// The widest margin that is worth its cost for this kind of loop.
+    pub richest: i64,
     pub characteristic: Option<Poly>,
 }
 
@@ -123,7 +125,25 @@ impl Ansatz {
             cells = cells.iter().flat_map(|cell| cell.slices(short)).collect();
         }
         let columns = builder.columns(&cells, &spectra, level.degree)?;
+        let chart = &builder.chart;
+        let scales = motion.paths.iter().any(|path| {
+            // A step by a register's value, or a product, rather than a reset or an inner loop's doing.
+            chart.counters.iter().map(|&t| (chart.form(t), path.change(&chart.form(t)))).any(|(form, change)| {
+                let known =
+                    |by: &Affine| by.as_constant().is_none() && by.registers().all(|reg| variables.contains(&reg));
+                known(&change)
+                    && known(&(&change + &form).substitute(&path.region.solved()))
+                    && chart.spectators.len() + chart.counters.len() > 1
+            })
+        });
+        let richest = match () {
+            _ if scales => 0,
+            _ if chart.counters.len() > 1 => 1,
+            _ if builder.fibre.truncated || !chart.spectators.is_empty() => 3,
+            _ => i64::MAX,
+        };
         Ok(Some(Self {
+            richest,
             sectors: fixed.cells(&inside),
             cells,
             columns,

@@ -30,13 +30,15 @@ pub(super) struct Counters<'a> {
     /// A fixed point that no rule has accepted yet.
     candidate: Option<Operator>,
     truncated: bool,
+    /// The widest margin that is worth trying.
+    richest: i64,
     /// Why no richer ansatz can be built.
     exhausted: Option<String>,
 }
 
 impl<'a> Counters<'a> {
     pub fn new(functional: &'a Functional<'a>, source: &'a Operator, problem: Problem) -> Self {
-        Self { functional, source, problem, candidate: None, truncated: false, exhausted: None }
+        Self { functional, source, problem, candidate: None, truncated: false, richest: i64::MAX, exhausted: None }
     }
 
     pub fn obstacle(&self) -> String {
@@ -52,8 +54,7 @@ impl<'a> Counters<'a> {
 
     pub fn search(&mut self, levels: &[Level]) -> Result<Option<Found>, Stuck> {
         for &level in levels {
-            // Wide bands make high degrees costly, and no walk has needed both.
-            if self.exhausted.is_some() || (self.truncated && level.degree > 5) {
+            if self.exhausted.is_some() || level.margin > self.richest {
                 break;
             }
             match limit::catch(|| self.attempt(level)) {
@@ -66,6 +67,16 @@ impl<'a> Counters<'a> {
         Ok(None)
     }
 
+    /// Proves the fixed point that was found with a bound on the number of rounds, where that has no closed form.
+    pub fn by_tail_bound(&self) -> Option<Found> {
+        let functional = self.functional;
+        let x = self.candidate.as_ref().filter(|x| functional.motion().growth(x).is_some_and(|order| order <= 1))?;
+        let whole = Functional::new(functional.engine, functional.state);
+        let bound = super::invariant(&whole, &whole.survival().ok()?.into())?;
+        whole.remember(rules::tail_bound(&whole, &bound.value)?);
+        rules::vanishing(functional, self.source, x)
+    }
+
     fn attempt(&mut self, level: Level) -> Result<Option<Found>, Stuck> {
         let Some(ansatz) = Ansatz::new(self.functional, self.source, level)? else {
             self.exhausted =
@@ -73,10 +84,13 @@ impl<'a> Counters<'a> {
             return Ok(None);
         };
         self.truncated = ansatz.truncated;
+        self.richest = ansatz.richest;
         let plain = self.fit(&ansatz, self.source, System::Plain, false).and_then(|mut unknowns| unknowns.pop());
         let found = plain.as_ref().and_then(|x| self.by_vanishing(x, level));
-        let found =
-            found.or_else(|| self.by_mean(&ansatz)).or_else(|| self.without_drift(&ansatz, plain.as_ref()?, level));
+        let may_stay = self.functional.decay(0).is_none();
+        let found = found
+            .or_else(|| (may_stay || plain.is_some()).then(|| self.by_mean(&ansatz))?)
+            .or_else(|| self.without_drift(&ansatz, plain.as_ref()?, level));
         self.candidate = plain.or(self.candidate.take());
         Ok(found.map(|found| match found {
             Found::Sum(mut solution) => {

@@ -95,9 +95,10 @@ impl Ansatz {
         let in_row = |vector: &SparseVector, row: usize, weight: &Scalar| -> SparseVector {
             vector.iter().map(|(at, value)| (at * count + row, value * weight)).collect()
         };
-        // A later unknown is tried first, so that N and then F are as simple as they can be.
-        let order: Vec<(usize, usize)> =
+        // Growth is the last resort, and then rather in V than in F or N.
+        let mut order: Vec<(usize, usize)> =
             (0..count).rev().flat_map(|u| (0..columns.len()).map(move |at| (u, at))).collect();
+        order.sort_by_key(|&(_, at)| !columns[at].tame);
         let mut span = Span::new();
         for &(unknown, at) in &order {
             limit::poll();

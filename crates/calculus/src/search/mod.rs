@@ -42,7 +42,7 @@ pub(crate) fn sum(functional: &Functional, source: &Operator, problem: Problem) 
     if let Some(found) = (!problem.signed).then(|| divergence(functional, krylov.terms())).flatten() {
         return Ok(found);
     }
-    if let Some(found) = krylov.search(Budget::Long)? {
+    if let Some(found) = krylov.search(Budget::Long)?.or_else(|| counters.by_tail_bound()) {
         return Ok(found);
     }
     counters.search(costly)?.ok_or_else(|| krylov.obstacle().unwrap_or_else(|| counters.obstacle()).into())

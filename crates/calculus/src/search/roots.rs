@@ -9,6 +9,8 @@ use std::f64::consts::TAU;
 
 /// Floats only choose among roots; a wrong choice costs the answer and no more.
 const TOLERANCE: f64 = 1e-9;
+/// The largest extension that the roots of one factor may need.
+const MAX_FIELD: usize = 12;
 
 /// One solution of a recurrence, or all those of one irreducible factor.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -101,7 +103,11 @@ fn factor_waves(factor: &Poly, period: usize, (up, down): (bool, bool)) -> Optio
             None if degree > 2 && approximate.iter().all(|root| admitted(root.norm())) => {
                 return Some(vec![Wave::Factor(inflated(factor, period))]);
             }
-            None => factor.roots_where(|root| admitted(root.norm()))?,
+            None => {
+                let wanted = approximate.iter().filter(|root| admitted(root.norm())).count();
+                let field = (0..wanted).fold(1usize, |field, taken| field.saturating_mul(degree - taken));
+                (field <= MAX_FIELD).then(|| factor.roots_where(|root| admitted(root.norm())))??
+            }
         }
     } else if degree > 2 && !up && !down {
         return Some(vec![Wave::Factor(inflated(factor, period))]);

@@ -9,7 +9,7 @@ use crate::space::{Space, collect};
 use qsym_algebra::Scalar;
 use qsym_algebra::limit::{self, Limit};
 use qsym_lattice::{Point, Reg};
-use qsym_program::{Ket, Statement};
+use qsym_program::{Ket, Location, Statement};
 use std::collections::BTreeSet;
 
 /// Where only interference can keep the runs in a finite space, the exact solution gets less work by this factor.
@@ -67,7 +67,12 @@ impl<'p> Analysis<'p> {
 
     /// How often the body of a loop is entered. `statement` is a reference into the analysed body.
     pub fn rounds(&mut self, statement: &Statement) -> Value {
-        self.evaluate(&self.graph.rounds(statement), 1, None, None)
+        self.evaluate(&self.graph.rounds(|other| std::ptr::eq(other, statement)), 1, None, None)
+    }
+
+    /// The rounds of all copies of the loop that stands at `location`, unrolled ones included.
+    pub fn rounds_at(&mut self, location: &Location) -> Value {
+        self.evaluate(&self.graph.rounds(|statement| statement.location == *location), 1, None, None)
     }
 
     /// The probability of ending with each value of `registers`, by increasing value. Values that are certain not to

@@ -183,9 +183,13 @@ impl<'p> Graph<'p> {
         Prices { nodes, rewards: cost.rewards, abort_is_infinite: cost.abort_is_infinite() }
     }
 
-    /// Prices that count the rounds of one loop.
-    pub fn rounds(&self, of: &Statement) -> Prices {
-        let counts = |node: &Node| matches!(node.charge, Charge::Round(statement) if std::ptr::eq(statement, of));
+    /// Prices that count the rounds of the chosen loops.
+    pub fn rounds(&self, chosen: impl Fn(&Statement) -> bool) -> Prices {
+        let counts = |node: &Node| match node.charge {
+            Charge::Round(statement) => chosen(statement),
+            Charge::Statement(statement) => statement.is_round() && chosen(statement),
+            Charge::Nothing => false,
+        };
         let nodes = self.nodes.iter().map(|node| Scalar::from(i64::from(counts(node)))).collect();
         Prices { nodes, rewards: false, abort_is_infinite: false }
     }

@@ -1,0 +1,113 @@
+//! Case splits on integers that must be known before the run, as in `h q[i]` or `rz(pi * k / 4) q`.
+//!
+//! Such an expression fails with an error and leaves a request. A statement that can be split then starts again:
+//! it tests the expression, and is lowered in each branch with the value assumed. Any other statement lets the error
+//! stand. A case that is an error of the run, such as an index out of range, aborts.
+
+use super::Lowering;
+use super::value::Value;
+use crate::ast::Expr;
+use crate::classical::Integer;
+use crate::error::{Help, Result, unsupported};
+use qsym_algebra::Rational;
+use qsym_lattice::Affine;
+use qsym_program::StatementKind;
+use qsym_syntax::Span;
+
+const MAX_CASES: i64 = 256;
+const ERRORS_OF_THE_RUN: [&str; 3] = ["qsym::out_of_range", "qsym::register_twice", "qsym::division_by_zero"];
+
+#[derive(Default)]
+pub struct Splits<'a> {
+    /// The expression, and the values to try.
+    request: Option<(&'a Expr, Vec<Rational>)>,
+    assumed: Vec<Assumption>,
+}
+
+struct Assumption {
+    span: Span,
+    form: Affine,
+    value: Rational,
+    /// What the expression evaluates to meanwhile.
+    constant: Value,
+}
+
+impl Splits<'_> {
+    /// Keeps a request from reaching a statement that could not evaluate its expression.
+    pub fn withdraw(&mut self) {
+        self.request = None;
+    }
+
+    pub fn assumed(&self, expr: &Expr) -> Option<Value> {
+        self.assumed
+            .iter()
+            .find(|assumption| assumption.span == expr.span)
+            .map(|assumption| assumption.constant.clone())
+    }
+
+    fn implied(&self, integer: &Integer) -> Option<Rational> {
+        let shifted = |known: &Assumption| Some((&integer.form - &known.form).as_constant()? + &known.value);
+        integer.as_constant().cloned().or_else(|| self.assumed.iter().find_map(shifted))
+    }
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn known_integer(&mut self, expr: &'a Expr) -> Result<Rational> {
+        let value = self.evaluate(expr)?;
+        self.known(&value, expr, None)
+    }
+
+    /// The integer `value` of `expr`. With a `size` it is an index, and no value beyond that needs a case.
+    pub(super) fn known(&mut self, value: &Value, expr: &'a Expr, size: Option<usize>) -> Result<Rational> {
+        let integer = self.integer(value, expr.span)?;
+        if let Some(value) = self.splits.implied(&integer) {
+            return Ok(value);
+        }
+        let Integer { mut least, mut greatest, .. } = integer;
+        if let Some(size) = size.map(|size| Rational::from(size as i64)) {
+            (least, greatest) = (least.max(-&size), greatest.min(size - Rational::one()));
+        }
+        let spread = (greatest - &least).to_i64().filter(|spread| size.is_some() || *spread < MAX_CASES);
+        let values = |spread| (0..=spread).map(|step| &least + Rational::from(step)).collect();
+        self.splits.request = spread.map(|spread| (expr, values(spread)));
+        let help = format!(
+            "in a gate, a measurement, a reset or an assignment it may depend on the run, if its type allows at most \
+             {MAX_CASES} values"
+        );
+        Err(unsupported("a value here that is known only at run time", expr.span).help(help))
+    }
+
+    /// Lowers a statement that neither declares nor jumps, split into as many cases as it needs.
+    pub(super) fn by_cases(&mut self, lower: &dyn Fn(&mut Self) -> Result<()>) -> Result<()> {
+        let error = match self.apart(lower) {
+            Ok(((), statements)) => {
+                self.code.statements.extend(statements);
+                return Ok(());
+            }
+            Err(error) => error,
+        };
+        let Some((expr, values)) = self.splits.request.take() else { return Err(error) };
+        let value = self.evaluate(expr)?;
+        let integer = self.integer(&value, expr.span)?;
+        let mut cases = Vec::new();
+        for case in values {
+            self.grow(1, expr.span)?;
+            let constant = match &value {
+                Value::Bits(bits) => Value::Bits(self.code.digits(&Integer::constant(case.clone()), bits.len())),
+                _ => Value::Integer(Integer::constant(case.clone()), value.width()),
+            };
+            let form = integer.form.clone();
+            self.splits.assumed.push(Assumption { span: expr.span, form, value: case.clone(), constant });
+            let lowered = self.doubtful(|this| this.nested(expr.span, |this| this.by_cases(lower)));
+            self.splits.assumed.pop();
+            match lowered {
+                Ok(((), statements)) => cases.push((case, statements)),
+                Err(error) if ERRORS_OF_THE_RUN.contains(&error.code) => {}
+                Err(error) => return Err(error),
+            }
+        }
+        let otherwise = self.code.apart(|code| code.free(StatementKind::Abort));
+        self.code.dispatch(&integer, cases, &otherwise);
+        Ok(())
+    }
+}

@@ -1,0 +1,156 @@
+//! Matrices, bit order, and what gates cost.
+
+use crate::*;
+use qsym_algebra::{Angle, Complex64, Rational};
+use qsym_program::{Statement, StatementKind};
+use qsym_qasm::Setting;
+
+/// What a program of gates makes of a basis state. Its first register is the lowest bit, as in Qiskit.
+fn image(circuit: &Circuit, input: usize) -> Vec<Complex64> {
+    let registers = &circuit.program.registers;
+    let mut state = vec![Complex64::default(); 1 << registers.len()];
+    state[input] = 1.0.into();
+    for statement in Statement::walk(&circuit.program.body) {
+        let StatementKind::Apply(gate) = &statement.kind else { continue };
+        let position = |reg: &Reg| registers.iter().position(|register| register.reg == *reg).unwrap();
+        let bits: Vec<usize> = gate.map.finite.iter().rev().map(position).collect();
+        let spread = |local: usize| bits.iter().enumerate().map(|(k, bit)| (local >> k & 1) << bit).sum::<usize>();
+        let mut next = vec![Complex64::default(); state.len()];
+        for (row, column, entry) in gate.map.transitions[0].matrix.entries() {
+            for rest in (0..state.len()).filter(|rest| rest & spread(usize::MAX) == 0) {
+                next[rest | spread(*row)] += entry.to_complex().unwrap() * state[rest | spread(*column)];
+            }
+        }
+        state = next;
+    }
+    state
+}
+
+#[test]
+fn matrices_are_those_of_qiskit() {
+    let table = include_str!("../../../../tests/qiskit/gates.txt");
+    for (program, entries) in table.lines().skip(1).map(|line| line.split_once(" | ").unwrap()) {
+        let circuit = lower_with(program, &Options::default());
+        let mut columns: Vec<_> = (0..1 << circuit.program.registers.len()).map(|k| image(&circuit, k)).collect();
+        for entry in entries.split(", ") {
+            let numbers: Vec<f64> = entry.split(' ').map(|number| number.parse().unwrap()).collect();
+            columns[numbers[1] as usize][numbers[0] as usize] -= Complex64::new(numbers[2], numbers[3]);
+        }
+        assert!(columns.iter().flatten().all(|difference| difference.norm() < 1e-9), "{program}");
+    }
+    for name in qsym_qasm::standard_names().map(str::to_lowercase) {
+        assert!(
+            table.contains(&format!("; {name} ")) || table.contains(&format!("; {name}(")),
+            "{name} is not compared"
+        );
+    }
+}
+
+#[test]
+fn broadcasts_slices_and_aliases_pick_their_qubits() {
+    for (gates, flipped) in [
+        ("x q;", 0b11111),
+        ("x q[1:3];", 0b01110),
+        ("x q[0:2:4];", 0b10101),
+        ("x q[3:];", 0b11000),
+        ("x q[:1];", 0b00011),
+        ("x q[-1]; x q[-3:-2];", 0b11100),
+        ("x q[4:-1:0][1];", 0b01000),
+        ("x q[{3, 0}][0];", 0b01000),
+        ("let a = q[3:4] ++ q[0]; x a[1:2];", 0b10001),
+        ("x q[0]; cx q[0], q[2:3];", 0b01101),
+        ("x q[1]; cx q[0:1], q[{4, 2}];", 0b00110),
+        ("const int n = 2; gate flip a { x a; } flip q[n * 2 - 1:];", 0b11000),
+        ("gate thrice a { for int k in [1:3] x a; } inv @ thrice q[2];", 0b00100),
+    ] {
+        assert!((image(&lower(&format!("qubit[5] q; {gates}")), 0)[flipped].re - 1.0).abs() < 1e-12, "{gates}");
+    }
+}
+
+#[test]
+fn gates_measurements_and_resets_cost_a_step_and_nothing_else_does() {
+    let circuit = lower(
+        "qubit[3] q; bit[3] c; int n = 2; reset q; h q; barrier q; gphase(1); c = measure q; measure q[0];
+         n += 1; if (c[0]) x q[0]; c = \"101\";",
+    );
+    assert_eq!(steps(&circuit), ratio(21, 2));
+}
+
+#[test]
+fn a_defined_gate_is_charged_whole_or_by_its_body() {
+    let circuit = lower("gate inner a { t a; h a; } gate outer a { inner a; t a; } qubit q; outer q; inner q; t q;");
+    assert_eq!(steps(&circuit), 6.into());
+    assert_eq!(uses(&circuit, &["T"]), 4.into());
+    assert_eq!(uses(&circuit, &["inner", "T"]), 4.into());
+    assert_eq!(uses(&circuit, &["outer", "T"]), 3.into());
+}
+
+#[test]
+fn modifiers_rename_gates() {
+    let circuit = lower(
+        "gate g a { t a; } qubit[3] q; inv @ t q[0]; inv @ g q[0]; pow(3) @ t q[0]; ctrl @ t q[0], q[1];
+         ctrl(2) @ x q[0], q[1], q[2]; ctrl @ cx q[0], q[1], q[2]; ctrl @ gphase(pi) q[0];",
+    );
+    for (name, count) in [("Tdg", 2), ("T", 3), ("CT", 1), ("CCX", 2), ("P", 1)] {
+        assert_eq!(uses(&circuit, &[name]), count.into(), "{name}");
+    }
+}
+
+#[test]
+fn openqasm_two_divides_exactly_and_has_fewer_keywords() {
+    let text = "OPENQASM 2.0; include \"qelib1.inc\"; qreg in[1]; creg output[1];
+                gate turn() a { ry(pi * (2/3) / 2^2 * 2) a; } turn() in; measure in -> output;";
+    let circuit = lower_with(text, &Options::default());
+    assert_eq!(mean(&circuit, "output[0]"), ratio(1, 4));
+    assert!(circuit.warnings.is_empty());
+}
+
+#[test]
+fn real_expressions_are_exact() {
+    for (angle, probability) in [
+        ("2 * arccos(3.0 / 5)", ratio(16, 25)),
+        ("2 * arcsin(sqrt(1 / 3.))", ratio(1, 3)),
+        ("-2 ** 2 * pi / -12", ratio(1, 4)),
+        ("tau * .25e0", ratio(1, 2)),
+        ("pi * cos(π / 3)", ratio(1, 2)),
+        ("pi * floor(pi) / ceiling(8.5)", ratio(1, 4)),
+        ("angle(7 * pi / 3) * 2", ratio(3, 4)),
+        ("angle[2](\"01\")", ratio(1, 2)),
+        ("pi * (3 / 5)", ratio(0, 1)),
+    ] {
+        assert_eq!(mean(&lower(&format!("qubit q; ry({angle}) q; bit c = measure q;")), "c"), probability, "{angle}");
+    }
+}
+
+#[test]
+fn a_decimal_is_snapped_only_on_request() {
+    let text = "qubit q; U(1.0471975511965976, 0, 0) q; bit c = measure q;";
+    let written = lower_with(text, &Options::default());
+    let half = Angle::rational(Rational::new(10471975511965976, 20000000000000000));
+    assert_eq!(mean(&written, "c"), half.sin() * half.sin());
+    assert_eq!(written.warnings[0].code, "qsym::near_angle");
+    let snapped = lower_with(text, &Options { snap_angles: true, ..Options::default() });
+    assert_eq!(mean(&snapped, "c"), ratio(1, 4));
+    assert!(snapped.warnings.is_empty());
+    assert!(lower("qubit q; ry(1.04719755) q;").warnings.is_empty());
+}
+
+#[test]
+fn inputs_take_their_settings() {
+    let text = "input angle a; input uint[3] n; qubit q; for uint k in [1:n] U(a, 0, 0) q; bit c = measure q;";
+    let value = |multiple: Angle| Setting::Value(multiple);
+    let settings = [("a", Angle::pi().scale(&Rational::new(1, 3))), ("n", Angle::rational(2.into()))];
+    let settings = settings.into_iter().map(|(name, angle)| (name.to_owned(), value(angle))).collect();
+    let circuit = lower_with(text, &Options { settings, ..Options::default() });
+    assert_eq!(mean(&circuit, "c"), ratio(3, 4));
+    assert!(circuit.program.parameters.is_empty());
+}
+
+#[test]
+fn lost_remainders_and_rounded_angles_are_warned_of() {
+    let codes = |text: &str| lower(text).warnings.iter().map(|warning| warning.code).collect::<Vec<_>>();
+    assert_eq!(codes("qubit q; rz(arccos(3 / 5)) q;"), ["qsym::integer_division"]);
+    assert_eq!(codes("qubit q; for int k in [1:3] rz(k / 4 * pi) q;"), ["qsym::integer_division"]);
+    assert_eq!(codes("const int n = 3; qubit[n] q; h q[n / 2]; rz(pi / 4) q[4 / 2];"), [""; 0]);
+    assert_eq!(codes("angle[2] a = 1.5; angle[2] b = pi;"), ["qsym::rounded_angle"]);
+}

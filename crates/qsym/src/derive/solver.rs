@@ -1,0 +1,163 @@
+//! One query at a time: its closed form or its bounds, and its value at a state. Nothing here fails: a limit gives
+//! weaker bounds.
+
+use super::constant;
+use super::forward::{self, Forward};
+use crate::clock::Clock;
+use crate::value::{Value, decimals_around};
+use qsym_algebra::limit::Limit;
+use qsym_algebra::{Rational, Scalar};
+use qsym_calculus::{Analysis, Outcome, Trace};
+use qsym_operator::{Expectation, Operator, Query, QueryKind, State};
+use qsym_program::{CostModel, Ket, Program, Statement, StatementKind};
+
+/// The digits of a constant's bounds.
+const DIGITS: i64 = 10;
+
+pub(crate) struct Form {
+    pub outcome: Outcome,
+    /// The derivation, if it was asked for or if there are only bounds.
+    pub trace: Option<Trace>,
+    pub invariants: Vec<Invariant>,
+}
+
+/// A synthesised Park invariant: `kind[label](post) <= bound by induction`.
+pub(crate) struct Invariant {
+    pub kind: QueryKind,
+    pub label: Option<String>,
+    /// The loop's line, if a claim can name the loop only once it has a label.
+    pub unlabelled: Option<usize>,
+    pub post: Expectation,
+    pub bound: Expectation,
+}
+
+pub(crate) struct Solver<'p> {
+    program: &'p Program,
+    analysis: Analysis<'p>,
+    forward: Forward<'p>,
+    pub clock: Clock,
+}
+
+pub(super) fn plain(kind: QueryKind, label: Option<String>) -> Query {
+    Query { kind, label, post: Expectation::zero(), signed: false }
+}
+
+impl<'p> Solver<'p> {
+    pub fn new(program: &'p Program, clock: Clock) -> Self {
+        Self { program, analysis: Analysis::new(program), forward: Forward::new(program), clock }
+    }
+
+    /// Once time is up, asks again with no search.
+    fn patiently<T>(&self, ask: impl Fn() -> T) -> Result<T, Limit> {
+        self.clock.run(&ask).or_else(|limit| match limit {
+            Limit::Timeout => {
+                self.analysis.hurry();
+                self.clock.finish(ask)
+            }
+            exceeded => Err(exceeded),
+        })
+    }
+
+    /// Whether running `body` forwards from one state is the better way to its answer.
+    pub fn avoids_large_loops(&self, body: &[Statement]) -> bool {
+        Statement::walk(body).any(constant::is_large) && constant::initialised(body).is_some()
+    }
+
+    pub fn form(&self, query: &Query, cost: &CostModel, explain: bool) -> Form {
+        let body = forward::body(self.program, query);
+        let is_constant = || constant::initialised(body).is_some_and(|fresh| query.post.registers().is_subset(&fresh));
+        let start = [(Scalar::one(), Ket::zero(Vec::new()))];
+        let forwards = |trace| self.clock.finish(|| self.forward.value(query, cost, &start, trace)).ok();
+        if self.avoids_large_loops(body)
+            && is_constant()
+            && let Some(outcome @ Outcome::Exact(_)) = forwards(None).and_then(|value| as_constant(value, ""))
+        {
+            return Form { outcome, trace: None, invariants: Vec::new() };
+        }
+
+        let mut outcome =
+            self.patiently(|| self.analysis.derive(query, cost)).unwrap_or_else(|l| self.trivial(query, l));
+        let inexact = matches!(outcome, Outcome::Bounds { .. });
+        let trace = (explain || inexact).then(|| self.patiently(|| self.analysis.explain(query, cost)).ok()).flatten();
+        if let Outcome::Bounds { reason, .. } = &outcome
+            && is_constant()
+            && let Some(better) = forwards(trace.as_ref()).and_then(|value| as_constant(value, reason))
+        {
+            let is_exact = matches!(better, Outcome::Exact(_));
+            outcome = better;
+            if is_exact {
+                return Form { outcome, trace: None, invariants: Vec::new() };
+            }
+        }
+        let invariants = trace.iter().flat_map(|trace| invariants(body, query, trace)).collect();
+        Form { outcome, trace, invariants }
+    }
+
+    /// `ert` or `terminates` of one statement by itself.
+    pub fn form_of_part(&self, statement: &'p Statement, kind: QueryKind, cost: &CostModel) -> Form {
+        let query = plain(kind, None);
+        let outcome = self.patiently(|| self.analysis.derive_part(statement, &query, cost));
+        Form { outcome: outcome.unwrap_or_else(|l| self.trivial(&query, l)), trace: None, invariants: Vec::new() }
+    }
+
+    fn trivial(&self, query: &Query, limit: Limit) -> Outcome {
+        let lower = match query.signed {
+            // Bounds need a number here, and elaboration has shown that there is one.
+            true => {
+                Operator::scalar(-forward::size(&query.post.finite).unwrap_or_else(|| limit.clone().resume())).into()
+            }
+            false => Expectation::zero(),
+        };
+        let upper = match query.kind {
+            QueryKind::Terminates | QueryKind::Wlp => Expectation::identity(),
+            _ => Expectation::infinity(Operator::identity()),
+        };
+        Outcome::Bounds { lower, upper, reason: limit.to_string() }
+    }
+
+    pub fn value(&self, query: &Query, cost: &CostModel, form: &Form, state: &State) -> Value {
+        let at = |x: &Expectation| self.clock.finish(|| state.value(x).into()).unwrap_or_else(Value::unknown);
+        let coarse = match &form.outcome {
+            Outcome::Exact(exact) => return at(exact),
+            Outcome::Bounds { lower, upper, reason } => Value::between(&at(lower), &at(upper), reason),
+        };
+        let Some(start) = state.as_mixture().filter(|_| !coarse.is_exact()) else { return coarse };
+        match self.clock.finish(|| self.forward.value(query, cost, &start, form.trace.as_ref())) {
+            Ok(fine) => coarse.meet(fine),
+            Err(_) => coarse,
+        }
+    }
+}
+
+/// The multiple of I with this value. Bounds count only if both are finite.
+fn as_constant(value: Value, reason: &str) -> Option<Outcome> {
+    let multiple = |number: Rational| Operator::scalar(number.into()).into();
+    Some(match value {
+        Value::Exact(number) => Outcome::Exact(Operator::scalar(number).into()),
+        Value::Infinite => Outcome::Exact(Expectation::infinity(Operator::identity())),
+        Value::Between { lower, upper, .. } => Outcome::Bounds {
+            lower: multiple(decimals_around(lower, DIGITS)?.0),
+            upper: multiple(decimals_around(upper, DIGITS)?.1),
+            reason: reason.to_owned(),
+        },
+    })
+}
+
+/// The Park invariants of a derivation that a claim can state.
+fn invariants(body: &[Statement], query: &Query, trace: &Trace) -> Vec<Invariant> {
+    let pays = Statement::walk(body).any(|statement| matches!(statement.kind, StatementKind::Reward(_)));
+    let kind = match query.kind {
+        _ if query.signed => return Vec::new(),
+        QueryKind::Ert | QueryKind::Moment(1) => QueryKind::Ert,
+        QueryKind::Wp => QueryKind::Wp,
+        QueryKind::Terminates | QueryKind::Wlp if !pays => QueryKind::Wp,
+        _ => return Vec::new(),
+    };
+    let bounded = trace.loops.iter().filter(|inner| inner.steps.iter().any(|step| step.rule == "Park"));
+    let invariant = |inner: &qsym_calculus::LoopTrace| {
+        let is_body = matches!(body, [only] if only.location == inner.location);
+        let unlabelled = (inner.label.is_none() && !is_body).then_some(inner.location.line);
+        Invariant { kind, label: inner.label.clone(), unlabelled, post: inner.post.clone(), bound: inner.value.clone() }
+    };
+    bounded.map(invariant).collect()
+}

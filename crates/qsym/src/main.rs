@@ -1,0 +1,5 @@
+//! The `qsym` command.
+
+fn main() -> std::process::ExitCode {
+    qsym::command::main()
+}

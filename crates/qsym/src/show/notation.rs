@@ -1,0 +1,291 @@
+//! Formulas in one style, with the program's own names.
+
+use super::page::{CLOSE, OPEN, escape, spell};
+use super::{Style, decimal};
+use crate::parameters::{Condition, Span};
+use crate::value::Value;
+use qsym_algebra::{Angle, Complex64, Scalar};
+use qsym_elaborate::Module;
+use qsym_lattice::Point;
+use qsym_operator::{Expectation, Operator};
+use qsym_program::{Ket, Program};
+use qsym_rewrite::{Writer, print};
+use qsym_syntax::{Expr, ExprKind, Sign, Source, State, Transformer};
+use std::fmt;
+use std::ops::Bound;
+
+/// With more registers than this, a basis state is written as `q=3, c=1`.
+const KET_REGISTERS: usize = 12;
+/// Roughly the characters of a formula that fit a line of a paper.
+const LINE: usize = 56;
+
+/// A formula in some style. `Display` marks it for a [`super::Page`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Math {
+    text: String,
+    /// The offsets at which a displayed formula starts a new line.
+    breaks: Vec<usize>,
+}
+
+impl Math {
+    fn new(text: String) -> Self {
+        Self { text, breaks: Vec::new() }
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// As LaTeX that fits the page.
+    pub(super) fn displayed(&self) -> String {
+        if self.breaks.is_empty() {
+            return self.text.clone();
+        }
+        let ends = self.breaks.iter().copied().chain([self.text.len()]);
+        let lines: Vec<&str> =
+            [0].iter().chain(&self.breaks).zip(ends).map(|(&from, to)| &self.text[from..to]).collect();
+        format!("\\begin{{aligned}} & {} \\end{{aligned}}", lines.join("\\\\\n  & \\quad {}"))
+    }
+}
+
+impl fmt::Display for Math {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{OPEN}{}{CLOSE}", self.text)
+    }
+}
+
+pub(crate) struct Notation<'a> {
+    pub program: &'a Program,
+    pub writer: Writer,
+    pub style: Style,
+}
+
+impl<'a> Notation<'a> {
+    pub fn new(module: &'a Module, style: Style) -> Self {
+        Self { program: &module.program, writer: Writer::new(&module.program, module.scope.shadowed()), style }
+    }
+
+    pub fn ascii(module: &'a Module) -> Self {
+        Self::new(module, Style::Ascii)
+    }
+
+    pub fn expr(&self, expr: &Expr) -> Math {
+        let (ExprKind::Add(terms), Style::Latex) = (&expr.kind, self.style) else {
+            return Math::new(print(expr, self.style));
+        };
+        let (mut math, mut width) = (Math::new(String::new()), 0);
+        for (index, (sign, term)) in terms.iter().enumerate() {
+            // As the second term of a sum, it gets its sign and the brackets that it needs.
+            let zero = (Sign::Plus, Expr::from(ExprKind::Number("0".into())));
+            let sum =
+                Expr::from(ExprKind::Add([zero].into_iter().take(index).chain([(*sign, term.clone())]).collect()));
+            let length = print(&sum, Style::Unicode).chars().count();
+            if width > 0 && width + length > LINE {
+                math.breaks.push(math.text.len());
+                width = 0;
+            }
+            width += length;
+            math.text += &print(&sum, self.style)[index.min(1)..];
+        }
+        math
+    }
+
+    /// A formula that is given in Unicode, such as `Ψ(A)`.
+    pub fn symbols(&self, text: &str) -> Math {
+        Math::new(spell(text, self.style))
+    }
+
+    /// `sign` is given in Unicode.
+    pub fn relation(&self, left: &Math, sign: &str, right: &Math) -> Math {
+        let head = format!("{} {} ", left.text, spell(sign, self.style).trim_end());
+        let breaks = left.breaks.iter().copied().chain(right.breaks.iter().map(|at| at + head.len())).collect();
+        Math { text: head + &right.text, breaks }
+    }
+
+    pub fn expectation(&self, x: &Expectation) -> Math {
+        self.expr(&self.writer.expectation(x))
+    }
+
+    pub fn operator(&self, x: &Operator) -> Math {
+        self.expr(&self.writer.operator(x))
+    }
+
+    pub fn scalar(&self, number: &Scalar) -> Math {
+        self.expr(&self.writer.scalar(number))
+    }
+
+    pub fn angle(&self, angle: &Angle) -> Math {
+        self.expr(&self.writer.written(&angle.written()))
+    }
+
+    pub fn name(&self, name: &str) -> Math {
+        self.expr(&ExprKind::Name(name.to_owned()).into())
+    }
+
+    /// A number, with a decimal beside it if that says more.
+    pub fn number(&self, number: &Scalar) -> Math {
+        let exact = self.scalar(number);
+        match decimal::beside(number) {
+            Some(digits) if exact.text.len() > decimal::LONGEST_NUMBER => self.symbols(&format!("≈ {digits}")),
+            Some(digits) => self.relation(&exact, "≈", &self.symbols(&digits)),
+            None => exact,
+        }
+    }
+
+    /// As prose, since bounds need words.
+    pub fn value(&self, value: &Value) -> String {
+        match value {
+            Value::Exact(number) => self.number(number).to_string(),
+            Value::Infinite => self.symbols("∞").to_string(),
+            Value::Between { lower, upper, .. } => {
+                let (lower, upper) = decimal::around(*lower, *upper);
+                format!("between {} and {}", self.symbols(&lower), self.symbols(&upper))
+            }
+        }
+    }
+
+    /// `pi` and `i`, where no register has taken their names.
+    pub fn constant(&self, name: &str) -> Option<Complex64> {
+        let value =
+            [("pi", std::f64::consts::PI.into()), ("i", Complex64::I)].into_iter().find(|(it, _)| *it == name)?.1;
+        let names = self.program.registers.iter().map(|register| register.name.as_str());
+        names.chain(self.program.parameters.iter().map(|it| it.name())).all(|other| other != name).then_some(value)
+    }
+
+    /// A value as a function of its one parameter, in floating point.
+    pub fn function<'s>(&'s self, value: &Value, parameter: &'s str) -> impl Fn(f64) -> Option<f64> + use<'s, 'a> {
+        let formula = if let Value::Exact(number) = value { Some(self.writer.scalar(number)) } else { None };
+        let constant = value.enclosure().filter(|_| value.is_exact()).map(|(lower, _)| lower);
+        move |x| {
+            let names = |name: &str| if name == parameter { Some(x.into()) } else { self.constant(name) };
+            constant.or_else(|| Some(decimal::evaluate(formula.as_ref()?, &names)?.re).filter(|y| y.is_finite()))
+        }
+    }
+
+    /// A query that has been read before.
+    pub fn query(&self, text: &str) -> Math {
+        let Ok(query) = qsym_syntax::parse_query(&Source::new("", text)) else { return Math::new(text.to_owned()) };
+        let name = match query.transformer {
+            Transformer::Wp => "wp",
+            Transformer::Wlp => "wlp",
+            Transformer::Ert => "ert",
+            Transformer::Terminates => "terminates",
+            Transformer::Moment => "moment",
+        };
+        let argument = query.argument.map(|argument| self.expr(&argument));
+        self.transformer(name, query.label.as_ref().map(|label| label.text.as_str()), argument.as_ref())
+    }
+
+    pub fn transformer(&self, name: &str, label: Option<&str>, argument: Option<&Math>) -> Math {
+        let argument = argument.map(Math::text);
+        Math::new(match self.style {
+            Style::Latex => {
+                let label = label.map_or(String::new(), |label| format!("[\\text{{{}}}]", escape(label)));
+                format!("\\mathsf{{{name}}}{label}{}", argument.map_or(String::new(), |x| format!("\\bigl({x}\\bigr)")))
+            }
+            _ => {
+                let label = label.map_or(String::new(), |label| format!("[{label}]"));
+                format!("{name}{label}{}", argument.map_or(String::new(), |x| format!("({x})")))
+            }
+        })
+    }
+
+    /// A state that has been read before.
+    pub fn state(&self, text: &str) -> Math {
+        match qsym_syntax::parse_state(&Source::new("", text)) {
+            Ok(State::Expression(expr)) => self.expr(&expr),
+            Ok(State::Values(values)) => {
+                self.settings(values.iter().map(|(name, x)| (name.text.as_str(), self.expr(x))))
+            }
+            Err(_) => Math::new(text.to_owned()),
+        }
+    }
+
+    /// As `q = 3, c = 1`.
+    pub fn settings<'n>(&self, values: impl IntoIterator<Item = (&'n str, Math)>) -> Math {
+        let each = values.into_iter().map(|(name, value)| self.relation(&self.name(name), "=", &value).text);
+        Math::new(each.collect::<Vec<_>>().join(", "))
+    }
+
+    /// The ket over all registers in their declared order, as `--at` reads it.
+    pub fn ket(&self, ket: &Ket) -> Math {
+        let point = |values: &[_]| ket.registers.iter().copied().zip(values.iter().cloned()).collect::<Point>();
+        match &ket.amplitudes[..] {
+            [(values, _)] => self.basis_state(&point(values)),
+            terms => self.superposition(terms.iter().map(|(values, amplitude)| (point(values), amplitude.clone()))),
+        }
+    }
+
+    pub fn basis_state(&self, point: &Point) -> Math {
+        let registers = &self.program.registers;
+        if (1..=KET_REGISTERS).contains(&registers.len()) {
+            return self.superposition([(point.clone(), Scalar::one())].into_iter());
+        }
+        let value = |reg| point.get(reg).cloned().unwrap_or_default();
+        let shown =
+            registers.iter().enumerate().filter(|(index, register)| *index == 0 || !value(&register.reg).is_zero());
+        let values = shown.map(|(_, register)| (register.name.as_str(), self.scalar(&value(&register.reg).into())));
+        if registers.is_empty() { self.symbols("1") } else { self.settings(values) }
+    }
+
+    fn superposition(&self, terms: impl Iterator<Item = (Point, Scalar)>) -> Math {
+        let registers: Vec<_> = self.program.registers.iter().map(|register| register.reg).collect();
+        let values = |point: &Point| registers.iter().map(|reg| point.get(reg).cloned().unwrap_or_default()).collect();
+        let amplitudes = terms.map(|(point, amplitude)| (values(&point), amplitude)).collect();
+        self.expr(&self.writer.ket(&Ket { registers, amplitudes }))
+    }
+
+    /// Such as "for p ≥ 1/2, provided that p − r ≠ 0"; nothing if it always holds.
+    pub fn remark(&self, condition: &Condition) -> String {
+        let range = self.range(condition, Math::to_string).map(|range| format!("for {range}"));
+        let provisos = self.provisos(condition, Math::to_string).map(|provisos| format!("provided that {provisos}"));
+        range.into_iter().chain(provisos).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The condition as a predicate of the language.
+    pub fn predicate(&self, condition: &Condition) -> String {
+        let plain = |math: &Math| math.text.clone();
+        match (self.range(condition, plain), self.provisos(condition, plain)) {
+            (Some(range), Some(provisos)) => format!("({range}) and {provisos}"),
+            (range, provisos) => range.or(provisos).unwrap_or_else(|| "true".into()),
+        }
+    }
+
+    fn provisos(&self, condition: &Condition, show: fn(&Math) -> String) -> Option<String> {
+        let each = condition.provisos.iter().map(|x| show(&self.relation(&self.scalar(x), "≠", &self.symbols("0"))));
+        Some(each.collect::<Vec<_>>().join(" and ")).filter(|text| !text.is_empty())
+    }
+
+    fn range(&self, condition: &Condition, show: fn(&Math) -> String) -> Option<String> {
+        let (name, spans) = condition.within.as_ref()?;
+        let name = self.name(name);
+        let compare = |left: &Math, sign, value| self.relation(left, sign, &self.angle(value));
+        let holes = spans.windows(2).map(|pair| match (&pair[0].upper, &pair[1].lower) {
+            (Bound::Excluded(a), Bound::Excluded(b)) if a == b => Some(show(&compare(&name, "≠", a))),
+            _ => None,
+        });
+        let is_whole = spans[0].lower == Bound::Unbounded && spans[spans.len() - 1].upper == Bound::Unbounded;
+        if let Some(holes) = holes.collect::<Option<Vec<_>>>().filter(|_| is_whole) {
+            return Some(holes.join(" and "));
+        }
+        let equals = if self.style == Style::Ascii { "==" } else { "=" };
+        let interval = |Span { lower, upper }| {
+            let left = match (&lower, &upper) {
+                (Bound::Included(a), Bound::Included(b)) if a == b => {
+                    return self.relation(&name, equals, &self.angle(a));
+                }
+                (Bound::Included(a), Bound::Unbounded) => return self.relation(&name, "≥", &self.angle(a)),
+                (Bound::Excluded(a), Bound::Unbounded) => return self.relation(&name, ">", &self.angle(a)),
+                (Bound::Included(a), _) => self.relation(&self.angle(a), "≤", &name),
+                (Bound::Excluded(a), _) => self.relation(&self.angle(a), "<", &name),
+                (Bound::Unbounded, _) => name.clone(),
+            };
+            match &upper {
+                Bound::Included(b) => self.relation(&left, "≤", &self.angle(b)),
+                Bound::Excluded(b) => self.relation(&left, "<", &self.angle(b)),
+                Bound::Unbounded => left,
+            }
+        };
+        Some(spans.iter().cloned().map(interval).map(|math| show(&math)).collect::<Vec<_>>().join(" or "))
+    }
+}

@@ -1,0 +1,252 @@
+//! The report of `derive`, as text or LaTeX.
+
+use super::{Math, Notation, Page, Style, Tone, decimal, derivation, describe, summary};
+use crate::derive::spread::{Inequality, Tail};
+use crate::derive::{Finding, Form, Invariant, Report, Request, Spread};
+use crate::input::Input;
+use crate::parameters::Branch;
+use crate::value::{Value, enclose};
+use qsym_algebra::limit;
+use qsym_calculus::Outcome;
+use qsym_operator::{Expectation, QueryKind};
+use qsym_rewrite::print;
+
+/// What a report shows beyond the results.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Extras {
+    /// Operators of any size.
+    pub full: bool,
+    /// The e-graph's steps, in a derivation.
+    pub rules: bool,
+}
+
+pub(super) struct Reporter<'a> {
+    pub page: &'a mut Page,
+    pub notation: &'a Notation<'a>,
+    pub input: &'a Input,
+    pub extras: Extras,
+}
+
+pub(crate) fn write_report(
+    page: &mut Page,
+    notation: &Notation,
+    (input, request): (&Input, &Request),
+    report: &Report,
+    extras: Extras,
+) {
+    let mut reporter = Reporter { page, notation, input, extras };
+    if let Some(cost) = input.cost_name() {
+        reporter.page.line(0, &format!("Cost model: `{cost}`"));
+        reporter.page.gap();
+    }
+    for result in &report.results {
+        reporter.result(result, request);
+    }
+    for branch in &report.undefined {
+        reporter.page.gap();
+        reporter.page.line(0, &format!("Not defined {}: {}.", notation.remark(&branch.when), branch.content.message()));
+    }
+    for (state, spreads) in request.states.iter().zip(&report.spreads) {
+        reporter.spread(state, spreads, request.tail.as_deref());
+    }
+    if request.queries.is_empty() {
+        reporter.loops(report);
+        reporter.classes(report);
+    }
+}
+
+impl Reporter<'_> {
+    fn result(&mut self, result: &Finding, request: &Request) {
+        let (name, notation) = (self.notation.query(result.of), self.notation);
+        let is_long = request.explain || !crate::derive::is_exact(&result.forms);
+        if is_long {
+            self.page.gap();
+        }
+        for form in &result.forms {
+            self.form(0, &name, form);
+        }
+        for (state, values) in request.states.iter().zip(&result.values) {
+            for Branch { when, content } in values {
+                let why = match content {
+                    Value::Between { why, .. } if crate::derive::is_exact(&result.forms) => format!("({why})"),
+                    _ => String::new(),
+                };
+                let line = format!("at {}: {}", notation.state(state), notation.value(content));
+                self.page.line(
+                    1,
+                    &[line, why, notation.remark(when)]
+                        .into_iter()
+                        .filter(|part| !part.is_empty())
+                        .collect::<Vec<_>>()
+                        .join("    "),
+                );
+            }
+        }
+        for form in result.forms.iter().filter(|_| request.explain) {
+            derivation::write(self, &name, result.query, form);
+        }
+        if is_long {
+            self.page.gap();
+        }
+    }
+
+    fn form(&mut self, depth: usize, name: &Math, Branch { when, content }: &Branch<Form>) {
+        let remark = self.notation.remark(when);
+        match &content.outcome {
+            Outcome::Exact(exact) => self.equation(depth, name, "=", exact, &remark),
+            Outcome::Bounds { lower, upper, reason } => {
+                self.equation(depth, name, "⊒", lower, &remark);
+                self.equation(depth, name, "⊑", upper, &remark);
+                self.page.titled(depth + 1, Tone::Doubtful, "No closed form", &format!(": {reason}."));
+                content.invariants.iter().for_each(|invariant| self.invariant(depth + 1, invariant));
+            }
+        }
+    }
+
+    /// The operator, or `None` if it is too large to read.
+    pub fn readable(&self, x: &Expectation) -> Option<qsym_syntax::Expr> {
+        let expr = (self.extras.full || summary::is_readable(x)).then(|| self.notation.writer.expectation(x))?;
+        (self.extras.full || print(&expr, Style::Ascii).len() <= summary::READABLE_CHARACTERS).then_some(expr)
+    }
+
+    /// `name sign x`, with decimals for irrational numbers, or a summary of `x`.
+    pub fn equation(&mut self, depth: usize, name: &Math, sign: &str, x: &Expectation, remark: &str) {
+        let notation = self.notation;
+        if let Some(number) = x.finite.as_scalar().filter(|_| x.infinite.is_empty() && !self.extras.full) {
+            let number = notation.number(&number);
+            let sign = if number.text().starts_with(notation.symbols("≈").text()) && sign == "=" { "" } else { sign };
+            return self.page.display(depth, &notation.relation(name, sign, &number), remark);
+        }
+        let Some(expr) = self.readable(x) else {
+            return self
+                .page
+                .line(depth, format!("{name} {sign} {} {remark}", summary::summary(x, notation)).trim_end());
+        };
+        self.page.display(depth, &notation.relation(name, sign, &notation.expr(&expr)), remark);
+        if let Some(decimals) = decimal::approximate(&expr, &|name| notation.constant(name)).filter(|_| sign == "=") {
+            let width = if notation.style == Style::Latex { 0 } else { name.text().chars().count() };
+            let blank = notation.symbols(&" ".repeat(width));
+            self.page.display(depth, &notation.relation(&blank, "≈", &notation.expr(&decimals)), "");
+        }
+    }
+
+    fn invariant(&mut self, depth: usize, invariant: &Invariant) {
+        let (Some(post), Some(bound)) = (self.readable(&invariant.post), self.readable(&invariant.bound)) else {
+            return self.page.line(depth, "The upper bound rests on an invariant, which `--full` prints.");
+        };
+        let claim = invariant_claim(invariant, &print(&post, Style::Ascii), &print(&bound, Style::Ascii));
+        let proviso =
+            invariant.unlabelled.map(|line| format!(" once the loop on line {line} is labelled `Loop{line}:`"));
+        self.page.line(depth, &format!("`qsym check` accepts this invariant{}:", proviso.unwrap_or_default()));
+        self.page.code(depth + 1, &claim);
+    }
+
+    fn spread(&mut self, state: &str, spreads: &[Branch<Spread>], threshold: Option<&str>) {
+        let notation = self.notation;
+        for Branch { when, content } in spreads {
+            let part = content.label.as_ref().map_or(String::new(), |label| format!(" of `{label}`"));
+            let noun = if self.input.cost_name().is_some() { "cost" } else { "runtime" };
+            self.page.gap();
+            let heading = format!("The {noun}{part} at {} {}", notation.state(state), notation.remark(when));
+            self.page.line(0, &format!("{}:", heading.trim_end()));
+            match &content.variance {
+                Some(variance) => {
+                    self.page.line(1, &format!("variance: {}", notation.value(variance)));
+                    self.page.line(1, &format!("standard deviation: {}", deviation_words(variance, notation)));
+                }
+                None => self.page.line(1, "no variance, since the mean is not known to be finite"),
+            }
+            if let (Some(tail), Some(threshold)) = (&content.tail, threshold) {
+                let (threshold, (bound, how)) = (notation.state(threshold), tail_words(tail, notation));
+                self.page.line(1, &format!("probability of {threshold} or more: at most {bound} ({how})"));
+            }
+        }
+    }
+
+    fn loops(&mut self, report: &Report) {
+        for own in &report.loops {
+            self.page.gap();
+            let line = own.place.line;
+            let name = own.place.label.as_ref().map(|label| format!("Loop `{label}` (line {line})"));
+            self.page.titled(0, Tone::Strong, &name.unwrap_or(format!("The loop on line {line}")), " by itself:");
+            for (query, forms) in [("ert", &own.runtime), ("terminates", &own.terminates)] {
+                let name = self.notation.transformer(query, own.place.label.as_deref(), None);
+                forms.iter().for_each(|form| self.form(1, &name, form));
+            }
+        }
+        if report.unlisted_loops > 0 {
+            let loops = if report.unlisted_loops == 1 { "loop" } else { "loops" };
+            self.page.gap();
+            self.page.line(0, &format!("`--full` adds the closed forms of {} more {loops}.", report.unlisted_loops));
+        }
+    }
+
+    fn classes(&mut self, report: &Report) {
+        for Branch { when, content } in &report.classes {
+            self.page.gap();
+            let mut remark = self.notation.remark(when);
+            if !remark.is_empty() {
+                remark[..1].make_ascii_uppercase();
+                self.page.line(0, &format!("{remark}:"));
+            }
+            for sentence in describe(content, self.notation) {
+                let depth = usize::from(!remark.is_empty()) + usize::from(sentence.starts_with(' '));
+                self.page.line(depth, sentence.trim_start());
+            }
+        }
+    }
+}
+
+/// The claim that states an invariant, given its two operators in ASCII.
+pub(super) fn invariant_claim(invariant: &Invariant, post: &str, bound: &str) -> String {
+    let label = invariant.label.clone().or(invariant.unlabelled.map(|line| format!("Loop{line}")));
+    let label = label.map_or(String::new(), |label| format!("[{label}]"));
+    let query = match invariant.kind {
+        QueryKind::Ert if post == "0" => format!("ert{label}"),
+        QueryKind::Ert => format!("ert{label}({post})"),
+        _ => format!("wp{label}({post})"),
+    };
+    format!("claim {query} <= {bound} by induction;")
+}
+
+/// The square root of a variance; bounds, if it is no number of the field's reach.
+pub(super) fn deviation(variance: &Value) -> Option<Value> {
+    if let Value::Exact(number) = variance
+        && let Ok(Some(root)) =
+            limit::catch(|| number.as_rational().filter(|q| q.bits() < 256).and_then(|_| number.sqrt()))
+    {
+        return Some(Value::Exact(root));
+    }
+    let (lower, upper) = variance.enclosure()?;
+    let between =
+        Value::Between { lower: lower.sqrt().next_down().max(0.0), upper: upper.sqrt().next_up(), why: String::new() };
+    Some(if *variance == Value::Infinite { Value::Infinite } else { between })
+}
+
+fn deviation_words(variance: &Value, notation: &Notation) -> String {
+    match (variance, deviation(variance)) {
+        (Value::Exact(_), Some(Value::Between { upper, .. })) => format!("≈ {}", decimal::short(upper, 10)),
+        (_, Some(deviation)) => notation.value(&deviation),
+        (Value::Exact(formula), None) => notation.expr(&root(notation.writer.scalar(formula))).to_string(),
+        (_, None) => "unknown".into(),
+    }
+}
+
+pub(super) fn root(of: qsym_syntax::Expr) -> qsym_syntax::Expr {
+    qsym_syntax::ExprKind::Call("sqrt".into(), vec![of]).into()
+}
+
+/// The bound, and where it comes from.
+pub(super) fn tail_words(tail: &Tail, notation: &Notation) -> (Math, String) {
+    let bound = match enclose(&tail.bound).filter(|_| tail.rounded) {
+        Some((_, upper)) => notation.symbols(&decimal::around(0.0, upper).1),
+        None => notation.number(&tail.bound),
+    };
+    let how = match tail.inequality {
+        Inequality::Trivial => "the moments give no better bound".into(),
+        Inequality::Markov(1) => "Markov's inequality".into(),
+        Inequality::Markov(order) => format!("Markov's inequality on moment {order}"),
+        Inequality::Cantelli => "Cantelli's inequality".into(),
+    };
+    (bound, how)
+}

@@ -8,6 +8,7 @@ pub(crate) mod power;
 pub(crate) mod rational;
 pub(crate) mod surd;
 pub(crate) mod tower;
+mod word;
 
 pub use ball::Interval;
 pub use basis::Basis;

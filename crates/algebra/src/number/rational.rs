@@ -10,7 +10,7 @@ use std::num::NonZeroU64;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::Arc;
 
-use dashu_int::ops::{BitTest, DivEuclid, Gcd, UnsignedAbs};
+use dashu_int::ops::{BitTest, DivEuclid, Gcd, PowerOfTwo, UnsignedAbs};
 use dashu_int::{IBig, Sign, UBig};
 use num_bigint::BigInt;
 
@@ -36,6 +36,9 @@ pub(crate) fn gcd_u64(a: u64, b: u64) -> u64 {
     if a <= 1 {
         return if a == 0 { b } else { 1 };
     }
+    if a.is_power_of_two() || b.is_power_of_two() {
+        return 1 << (a | b).trailing_zeros();
+    }
     let mut b = b % a;
     if b == 0 {
         return a;
@@ -49,8 +52,12 @@ pub(crate) fn gcd_u64(a: u64, b: u64) -> u64 {
     a << twos
 }
 
+/// The second is not zero. It is very often a power of two, which needs no division.
 fn gcd_big(a: &IBig, b: &UBig) -> UBig {
-    if b.is_one() { UBig::ONE } else { a.gcd(b) }
+    match (a.trailing_zeros(), b.is_power_of_two()) {
+        (Some(twos), true) => UBig::ONE << twos.min(b.bit_len() - 1),
+        _ => a.gcd(b),
+    }
 }
 
 fn too_large() -> ! {
@@ -191,6 +198,9 @@ impl Rational {
     /// The greatest rational of which both are integer multiples; never negative.
     pub fn gcd(&self, other: &Self) -> Self {
         match (&self.0, &other.0) {
+            (Small(a, NonZeroU64::MIN), Small(c, NonZeroU64::MIN)) => {
+                (gcd_u64(a.unsigned_abs(), c.unsigned_abs()) as i64).into()
+            }
             (Small(0, _), _) => other.abs(),
             (_, Small(0, _)) => self.abs(),
             (Small(a, b), Small(c, d)) => {
@@ -199,7 +209,7 @@ impl Rational {
             }
             _ => {
                 let ((a, b), (c, d)) = (&*self.parts(), &*other.parts());
-                Self::from_coprime(a.gcd(c).into(), b / b.gcd(d) * d)
+                Self::from_coprime(gcd_big(c, &a.unsigned_abs()).into(), b / b.gcd(d) * d)
             }
         }
     }
@@ -363,6 +373,9 @@ fn multiply_big((a, b): &(IBig, UBig), (c, d): &(IBig, UBig)) -> Rational {
     limit::poll();
     if (a.bit_len() + c.bit_len()).max(b.bit_len() + d.bit_len()) > 2 * MAX_BITS {
         too_large();
+    }
+    if b.is_one() && d.is_one() {
+        return Rational::integer(a * c);
     }
     let (g, h) = (gcd_big(a, d), gcd_big(c, b));
     if g.is_one() && h.is_one() {

@@ -8,6 +8,7 @@ use dashu_int::UBig;
 use dashu_int::ops::{Gcd, UnsignedAbs};
 
 use super::ball::Ball;
+use super::word;
 use crate::scalar::Repr;
 use crate::{Complex64, Rational, Scalar, limit};
 
@@ -122,6 +123,9 @@ impl Surd {
     }
 
     pub fn add(&self, other: &Surd) -> Scalar {
+        if let Some(sum) = word::add(self, other) {
+            return sum;
+        }
         let shared = self.denominator.gcd(&other.denominator);
         let (left, right) = (other.denominator.divide_exactly(&shared), self.denominator.divide_exactly(&shared));
         let mut terms = Vec::with_capacity(self.terms.len().max(other.terms.len()));
@@ -133,6 +137,9 @@ impl Surd {
     }
 
     pub fn multiply(&self, other: &Surd) -> Scalar {
+        if let Some(product) = word::multiply(self, other) {
+            return product;
+        }
         let mut terms = Vec::with_capacity(self.terms.len().max(other.terms.len()));
         for (a, m) in &self.terms {
             for (b, n) in &other.terms {

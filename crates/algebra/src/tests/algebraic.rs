@@ -6,6 +6,8 @@ use crate::{Complex64, limit};
 fn families() -> Vec<Vec<Scalar>> {
     vec![
         vec![sqrt(n(2)), sqrt(n(-3)), sqrt(q(5, 6)), Scalar::i()],
+        // Products of these leave the machine words.
+        vec![sqrt(n(2)) * n(1 << 30), sqrt(q(-7, 1 << 41)), sqrt(n(4_000_000_007)) * q(1, 50_000)],
         vec![zeta(1, 16), sqrt(n(2) + sqrt(n(2))), sqrt(n(3))],
         vec![real_root(&[-1, 1, 1, 1]), sqrt(n(2)), Scalar::i()],
         vec![zeta(1, 7), sqrt(n(7))],
@@ -30,12 +32,12 @@ fn values_and_signs_agree_with_floats() {
             let (a, b) = (random.number(&atoms), random.number(&atoms));
             let expected = float(&a) * float(&b).conj() + float(&b);
             let exact = &a * b.conj() + &b;
-            assert!((float(&exact) - expected).norm() < 1e-9);
-            if expected.re.abs() > 1e-9 {
+            assert!((float(&exact) - expected).norm() < 1e-9 * (1.0 + expected.norm()));
+            if expected.re.abs() > 1e-9 * (1.0 + expected.norm()) {
                 assert_eq!(exact.re().sign(), expected.re.partial_cmp(&0.0));
             }
             let root = sqrt(a.clone());
-            assert!((float(&root) - float(&a).sqrt()).norm() < 1e-9, "root of {a}");
+            assert!((float(&root) - float(&a).sqrt()).norm() < 1e-9 * (1.0 + float(&root).norm()), "root of {a}");
             assert_same(&root * &root, a);
         }
     }

@@ -11,6 +11,9 @@ use crate::{Angle, Poly, Rational, Scalar, Span};
 
 /// Searches for a better form stop at fields of this degree.
 const MAX_SEARCH_DEGREE: usize = 64;
+/// An inverse or a minimal polynomial is longer than the number by about the field's degree. It is not tried if that
+/// would be more bits than this.
+const MAX_SEARCH_BITS: usize = 1 << 16;
 
 pub(super) fn surd(number: &Scalar, surd: &Surd) -> Written {
     let mut terms: Vec<(i128, Rational)> = surd.coefficients().collect();
@@ -47,7 +50,8 @@ fn polar(number: &Scalar, order: i64) -> Option<Written> {
 
 pub(super) fn tower(number: &Scalar, element: &Element) -> Written {
     let field = Field::Extension(element.level.clone());
-    let minimal = (field.degree() <= MAX_SEARCH_DEGREE).then(|| number.minimal_polynomial()).flatten();
+    let is_small = field.degree() <= MAX_SEARCH_DEGREE && field.degree() * number.size() <= MAX_SEARCH_BITS;
+    let minimal = is_small.then(|| number.minimal_polynomial()).flatten();
     // Solving the minimal polynomial gives the same form whichever field the number came from.
     let solved = optional(|| {
         let roots = minimal.as_ref()?.radical_roots()?;
@@ -61,7 +65,7 @@ pub(super) fn tower(number: &Scalar, element: &Element) -> Written {
     }
     let order = cyclotomic_order(&field);
     let is_real = number.to_complex().is_some_and(|z| z.im == 0.0) && number.is_real();
-    let cartesian = (by_square_roots && !is_real && field.degree() <= 16).then(|| {
+    let cartesian = (by_square_roots && !is_real && is_small && field.degree() <= 16).then(|| {
         optional(|| Some(Written::sum(vec![number.re().written(), product(vec![Written::I, number.im().written()])])))
     });
     // Square roots of real numbers read better than those of complex ones.
@@ -71,7 +75,7 @@ pub(super) fn tower(number: &Scalar, element: &Element) -> Written {
     let others = [
         polar(number, 24 * order.unwrap_or(5)),
         optional(|| cyclotomic(number, &field, order?, is_real)),
-        optional(reciprocal),
+        is_small.then(|| optional(reciprocal)).flatten(),
         minimal.filter(|_| !by_square_roots).map(|minimal| as_root(number, &minimal)),
     ];
     shortest(first, others.into_iter().flatten())

@@ -3,13 +3,14 @@
 //! Every fact is proved from the side of the bounds that it needs, so it holds with or without closed forms.
 
 use super::solver::{Form, Solver, plain};
-use qsym_algebra::Scalar;
+use qsym_algebra::{Scalar, conditions};
 use qsym_calculus::Outcome;
 use qsym_lattice::{Affine, Constraint, ExpPoly, Region};
 use qsym_operator::order::{self, Verdict};
 use qsym_operator::series::{self, Boundedness};
 use qsym_operator::{Expectation, Operator, QueryKind};
 use qsym_program::CostModel;
+use std::cmp::Ordering;
 
 /// `None` is undecided. `ast` and `past` speak of all states, infinite superpositions included.
 #[derive(Default)]
@@ -107,12 +108,26 @@ impl Classes {
     }
 }
 
+/// A factor that is likely to outweigh each coefficient of `x` and its inverse, whatever the parameters are.
+fn margin(x: &Operator) -> Scalar {
+    let blocks = x.pieces().iter().flat_map(|piece| piece.coefficient.terms().values());
+    let weights = blocks.flat_map(|block| block.products()).map(|product| &product.scale);
+    let sizes = weights.filter(|weight| weight.has_symbols()).take(4).filter_map(|weight| {
+        let size = match conditions::quietly(|| weight.sign())? {
+            Ordering::Less => -weight,
+            _ => weight.clone(),
+        };
+        Some(size.inv()? + size)
+    });
+    (Scalar::one() + sizes.sum::<Scalar>()) * Scalar::from(1 << 30)
+}
+
 /// A power D of a linear form such that, within `on` and up to constants, D lies below `lower` and above `upper`.
 fn comparable(lower: &Operator, upper: &Operator, on: &Operator) -> Option<Operator> {
-    const GENEROUS: i64 = 1 << 30;
-    let dominates = |large: &Operator, small: &Operator| {
-        order::positive(&(&(large + on).scale(&Scalar::from(GENEROUS)) - small)).is_proved()
-    };
+    let margin = margin(upper);
+    // Positivity survives a limit, so a proof holds at the exceptional values of its pivots too.
+    let is_positive = |x: &Operator| conditions::quietly(|| order::positive(x).is_proved());
+    let dominates = |large: &Operator, small: &Operator| is_positive(&(&(large + on).scale(&margin) - small));
     let terms = upper.pieces().iter().flat_map(|piece| piece.coefficient.terms());
     let degree = terms.map(|(monomial, _)| monomial.degree()).max()?;
     let variables: Vec<Affine> = upper.variables().into_iter().map(Affine::var).collect();
@@ -135,6 +150,6 @@ fn comparable(lower: &Operator, upper: &Operator, on: &Operator) -> Option<Opera
     });
     candidates.into_iter().find(|weight| {
         let inside = compress(weight, on);
-        order::positive(&inside).is_proved() && dominates(&inside, upper) && dominates(lower, &inside)
+        is_positive(&inside) && dominates(&inside, upper) && dominates(lower, &inside)
     })
 }

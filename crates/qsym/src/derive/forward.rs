@@ -1,7 +1,7 @@
 //! The value of a query at one state, by running the program forwards: exact where the reach is finite.
 
 use crate::value::{Value, enclose};
-use qsym_algebra::Scalar;
+use qsym_algebra::{Scalar, conditions};
 use qsym_calculus::Trace;
 use qsym_forward::{Analysis, Observable, Remaining};
 use qsym_lattice::Reg;
@@ -78,7 +78,8 @@ fn observable(x: &Expectation) -> Observable<'_> {
 /// A number b with −b·I ⊑ x ⊑ b·I, if one is found.
 pub(crate) fn size(x: &Operator) -> Option<Scalar> {
     let holds = |size: &Scalar| {
-        [x.clone(), -x].iter().all(|x| order::positive(&(x + &Operator::scalar(size.clone()))).is_proved())
+        let lifts = |x: &Operator| order::positive(&(x + &Operator::scalar(size.clone()))).is_proved();
+        conditions::quietly(|| lifts(x) && lifts(&-x))
     };
     let generous = Scalar::from(1 << 62);
     if holds(&Scalar::one()) {

@@ -119,7 +119,18 @@ impl<'p> Solver<'p> {
         let at = |x: &Expectation| self.clock.finish(|| state.value(x).into()).unwrap_or_else(Value::unknown);
         let coarse = match &form.outcome {
             Outcome::Exact(exact) => return at(exact),
-            Outcome::Bounds { lower, upper, reason } => Value::between(&at(lower), &at(upper), reason),
+            Outcome::Bounds { lower, upper, reason } => {
+                let is_probability = matches!(query.kind, QueryKind::Terminates | QueryKind::Wlp);
+                let (least, greatest) = (
+                    if query.signed { f64::NEG_INFINITY } else { 0.0 },
+                    if is_probability { 1.0 } else { f64::INFINITY },
+                );
+                Value::Between { lower: least, upper: greatest, why: String::new() }.meet(Value::between(
+                    &at(lower),
+                    &at(upper),
+                    reason,
+                ))
+            }
         };
         let Some(start) = state.as_mixture().filter(|_| !coarse.is_exact()) else { return coarse };
         match self.clock.finish(|| self.forward.value(query, cost, &start, form.trace.as_ref())) {

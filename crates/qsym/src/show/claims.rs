@@ -1,12 +1,12 @@
 //! The report of `check`.
 
 use super::report::{Extras, Reporter};
-use super::{Notation, Page, Style, Tone};
+use super::{Notation, Page, Style, Tone, certificate, decimal};
 use crate::check::{Checked, Claims};
 use crate::input::Input;
 use crate::parameters::Condition;
-use qsym_calculus::{Comparison, Judgement, Verdict, Witness};
-use qsym_operator::Claim;
+use qsym_calculus::{Judgement, Verdict, Witness};
+use qsym_operator::{Claim, Value};
 use qsym_rewrite::print;
 
 pub(crate) fn verdict_name(verdict: Verdict) -> &'static str {
@@ -132,6 +132,13 @@ fn write_failure(reporter: &mut Reporter, ascii: &Notation, checked: &Checked, j
     for (side, value) in [("left: ", left), ("right:", right)] {
         reporter.page.line(2, &format!("{side} {}", notation.value(&value.clone().into())));
     }
+    if let (Value::Finite(left), Value::Finite(right)) = (left, right)
+        && let Some(digits) = decimal::beside(left)
+        && decimal::beside(right) == Some(digits)
+        && let Some(gap) = (left - right).to_complex()
+    {
+        reporter.page.line(2, &format!("left − right ≈ {}", decimal::short(gap.re, 3)));
+    }
     if judgement.from_bounds {
         let source = if judgement.lemmas.is_empty() {
             "that qsym derived".into()
@@ -151,21 +158,6 @@ fn write_proof(reporter: &mut Reporter, checked: &Checked) {
             .page
             .line(1, &format!("It is proved case by case. This is the proof {}.", notation.remark(&checked.when)));
     }
-    for Comparison { statement, lower, upper, certificate } in &checked.judgement.proof {
-        reporter.page.titled(1, Tone::Strong, statement, ":");
-        let (small, large) = statement.split_once(" ⊑ ").unwrap_or(("left", "right"));
-        for (name, side) in [(small, lower), (large, upper)].into_iter().filter(|(name, _)| !["0", "I"].contains(name))
-        {
-            let name = if name.len() > 1 && name.is_ascii() && !name.contains('(') {
-                notation.transformer(name, None, None)
-            } else {
-                notation.symbols(name)
-            };
-            reporter.equation(2, &name, "=", side, "");
-        }
-        write_certificate(reporter, certificate);
-    }
+    checked.judgement.proof.iter().for_each(|comparison| certificate::write(reporter, comparison));
     reporter.page.gap();
 }
-
-fn write_certificate(_reporter: &mut Reporter, _certificate: &qsym_operator::order::Certificate) {}

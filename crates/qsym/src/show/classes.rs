@@ -16,31 +16,32 @@ fn states(on: &Operator, notation: &Notation) -> Option<String> {
     })
 }
 
-/// One sentence for each fact.
+/// The two verdicts, each followed by its facts, indented.
 pub(crate) fn describe(classes: &Classes, notation: &Notation) -> Vec<String> {
-    let mut sentences = vec![
-        match classes.ast {
-            Some(true) => "AST: it ends with probability 1 from every state.",
-            Some(false) => "Not AST: from some states it may run for ever.",
-            None => "Whether it is AST (ends with probability 1 from every state) is undecided.",
-        }
-        .to_owned(),
-    ];
     let (endings, runtimes): (Vec<&Fact>, Vec<&Fact>) =
         classes.facts.iter().partition(|fact| matches!(fact, Fact::NeverEnds { .. } | Fact::EndsSurely { .. }));
-    sentences.extend(endings.into_iter().map(|fact| format!("  {}", sentence(fact, notation))));
-    sentences.push(
-        match classes.past {
-            Some(true) => "PAST: its expected runtime is finite from every state.",
-            Some(false) => "Not PAST: from some states its expected runtime is infinite.",
-            None => "Whether it is PAST (has a finite expected runtime from every state) is undecided.",
+    let everywhere = |facts: &[&Fact]| matches!(facts, [Fact::NeverEnds { on } | Fact::Infinite { on }] if on.equals(&Operator::identity()));
+    let ast = match classes.ast {
+        Some(true) => ("AST: it ends with probability 1 from every state.", &[][..]),
+        Some(false) if everywhere(&endings) => ("Not AST: it never ends, from any state.", &[][..]),
+        Some(false) => ("Not AST: from some states it may run for ever.", &endings[..]),
+        None => ("Whether it is AST (ends with probability 1 from every state) is undecided.", &endings[..]),
+    };
+    let past = match classes.past {
+        Some(true) => ("PAST: its expected runtime is finite from every state.", &[][..]),
+        Some(false) if everywhere(&runtimes) => {
+            ("Not PAST: its expected runtime is infinite from every state.", &[][..])
         }
-        .to_owned(),
-    );
-    if classes.past != Some(true) {
-        sentences.extend(runtimes.into_iter().map(|fact| format!("  {}", sentence(fact, notation))));
-    }
-    sentences
+        Some(false) => ("Not PAST: from some states its expected runtime is infinite.", &runtimes[..]),
+        None => ("Whether it is PAST (has a finite expected runtime from every state) is undecided.", &runtimes[..]),
+    };
+    let paragraph = |(verdict, facts): (&str, &[&Fact])| -> Vec<String> {
+        [verdict.to_owned()]
+            .into_iter()
+            .chain(facts.iter().map(|fact| format!("  {}", sentence(fact, notation))))
+            .collect()
+    };
+    [paragraph(ast), paragraph(past)].concat()
 }
 
 fn sentence(fact: &Fact, notation: &Notation) -> String {

@@ -1,6 +1,6 @@
 //! `derive --explain`: the program with the expectation between its statements, then the proof of each loop.
 
-use super::report::Reporter;
+use super::report::{Reporter, loop_name};
 use super::{Math, Tone, summary};
 use crate::derive::{Form, forward};
 use crate::parameters::Branch;
@@ -81,7 +81,16 @@ fn annotate(reporter: &mut Reporter, statement: &Statement, trace: &Trace) {
     for (index, &(start, x)) in notes.iter().enumerate() {
         note(reporter, depth, x);
         let end = notes.get(index + 1).map_or(bytes.end, |(next, _)| *next);
-        for line in lines(text.get(start..end).unwrap_or_default()) {
+        let labelled =
+            Statement::walk(std::slice::from_ref(statement)).filter(|inner| inner.location.bytes.start == start);
+        let labels: String = labelled.filter_map(|inner| Some(format!("{}: ", inner.label.as_ref()?))).collect();
+        let own = text.get(start..end).unwrap_or_default();
+        // The text runs up to the next statement, and so may end in that one's label.
+        let own = own.rsplit_once([';', '{', '}']).map_or(own, |(_, after)| match after.trim().strip_suffix(':') {
+            Some(_) => &own[..own.len() - after.len()],
+            None => own,
+        });
+        for line in lines(&(labels + own)) {
             depth -= usize::from(line.starts_with('}') && depth > 1);
             reporter.page.code(depth, &line);
             depth += usize::from(line.ends_with('{'));
@@ -108,16 +117,10 @@ fn lines(mut text: &str) -> Vec<String> {
 
 fn prove(reporter: &mut Reporter, inner: &LoopTrace, statement: Option<&Statement>) {
     let notation = reporter.notation;
-    let line = inner.location.line;
-    let title = inner
-        .label
-        .as_ref()
-        .map_or(format!("The loop on line {line}"), |label| format!("Loop `{label}` (line {line})"));
     reporter.page.gap();
-    reporter.page.titled(1, Tone::Strong, &title, "");
-    let show = |reporter: &mut Reporter, name: &str, x: &Expectation| {
-        reporter.equation(3, &notation.symbols(name), "=", x, "")
-    };
+    reporter.page.titled(1, Tone::Strong, &loop_name(inner.label.as_deref(), inner.location.line), "");
+    let show =
+        |reporter: &mut Reporter, name: &str, x: &Expectation| reporter.formula(3, &notation.symbols(name), "=", x, "");
     reporter.page.line(2, "Its functional is Ψ(X) = C + Φ(X), for the post-expectation B:");
     show(reporter, "B", &inner.post);
     show(reporter, "C", &inner.source);

@@ -1,5 +1,6 @@
 //! Findings as text, LaTeX, JSON and pictures. Nothing here prints or decides.
 
+mod certificate;
 mod claims;
 mod classes;
 mod decimal;

@@ -122,13 +122,19 @@ impl<'a> Notation<'a> {
         self.expr(&ExprKind::Name(name.to_owned()).into())
     }
 
+    /// The decimal of a number that is too long to read.
+    pub fn abridged(&self, number: &Scalar) -> Option<Math> {
+        let is_huge = number.is_algebraic() && number.size() > 64 * decimal::LONGEST_NUMBER;
+        let digits = decimal::beside(number)?;
+        (is_huge || self.scalar(number).text.len() > decimal::LONGEST_NUMBER).then(|| self.symbols(&digits))
+    }
+
     /// A number, with a decimal beside it if that says more.
     pub fn number(&self, number: &Scalar) -> Math {
-        let exact = self.scalar(number);
-        match decimal::beside(number) {
-            Some(digits) if exact.text.len() > decimal::LONGEST_NUMBER => self.symbols(&format!("≈ {digits}")),
-            Some(digits) => self.relation(&exact, "≈", &self.symbols(&digits)),
-            None => exact,
+        match (self.abridged(number), decimal::beside(number)) {
+            (Some(digits), _) => self.symbols(&format!("≈ {}", digits.text)),
+            (None, Some(digits)) => self.relation(&self.scalar(number), "≈", &self.symbols(&digits)),
+            (None, None) => self.scalar(number),
         }
     }
 

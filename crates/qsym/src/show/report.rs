@@ -10,6 +10,7 @@ use qsym_algebra::limit;
 use qsym_calculus::Outcome;
 use qsym_operator::{Expectation, QueryKind};
 use qsym_rewrite::print;
+use qsym_syntax::{Expr, ExprKind};
 
 /// What a report shows beyond the results.
 #[derive(Clone, Copy, Default)]
@@ -104,26 +105,40 @@ impl Reporter<'_> {
     }
 
     /// The operator, or `None` if it is too large to read.
-    pub fn readable(&self, x: &Expectation) -> Option<qsym_syntax::Expr> {
+    pub fn readable(&self, x: &Expectation) -> Option<Expr> {
         let expr = (self.extras.full || summary::is_readable(x)).then(|| self.notation.writer.expectation(x))?;
         (self.extras.full || print(&expr, Style::Ascii).len() <= summary::READABLE_CHARACTERS).then_some(expr)
     }
 
-    /// `name sign x`, with decimals for irrational numbers, or a summary of `x`.
-    pub fn equation(&mut self, depth: usize, name: &Math, sign: &str, x: &Expectation, remark: &str) {
+    /// `name sign x`, or a summary of `x`. Returns what it has written out.
+    fn written(&mut self, depth: usize, name: &Math, sign: &str, x: &Expectation, remark: &str) -> Option<Expr> {
+        let (notation, expr) = (self.notation, self.readable(x));
+        match &expr {
+            Some(expr) => self.page.display(depth, &notation.relation(name, sign, &notation.expr(expr)), remark),
+            None => {
+                self.page.line(depth, format!("{name} {sign} {} {remark}", summary::summary(x, notation)).trim_end())
+            }
+        }
+        expr
+    }
+
+    pub fn formula(&mut self, depth: usize, name: &Math, sign: &str, x: &Expectation, remark: &str) {
+        self.written(depth, name, sign, x, remark);
+    }
+
+    /// A formula with decimals for its irrational numbers.
+    fn equation(&mut self, depth: usize, name: &Math, sign: &str, x: &Expectation, remark: &str) {
         let notation = self.notation;
-        if let Some(number) = x.finite.as_scalar().filter(|_| x.infinite.is_empty() && !self.extras.full) {
-            let number = notation.number(&number);
-            let sign = if number.text().starts_with(notation.symbols("≈").text()) && sign == "=" { "" } else { sign };
+        if let Some(number) = x.finite.as_scalar().filter(|_| x.infinite.is_empty()) {
+            let (sign, number) = match notation.abridged(&number) {
+                Some(digits) if sign == "=" && !self.extras.full => ("≈", digits),
+                Some(_) => (sign, notation.scalar(&number)),
+                None => (sign, notation.number(&number)),
+            };
             return self.page.display(depth, &notation.relation(name, sign, &number), remark);
         }
-        let Some(expr) = self.readable(x) else {
-            return self
-                .page
-                .line(depth, format!("{name} {sign} {} {remark}", summary::summary(x, notation)).trim_end());
-        };
-        self.page.display(depth, &notation.relation(name, sign, &notation.expr(&expr)), remark);
-        if let Some(decimals) = decimal::approximate(&expr, &|name| notation.constant(name)).filter(|_| sign == "=") {
+        let expr = self.written(depth, name, sign, x, remark).filter(|_| sign == "=");
+        if let Some(decimals) = expr.and_then(|expr| decimal::approximate(&expr, &|name| notation.constant(name))) {
             let width = if notation.style == Style::Latex { 0 } else { name.text().chars().count() };
             let blank = notation.symbols(&" ".repeat(width));
             self.page.display(depth, &notation.relation(&blank, "≈", &notation.expr(&decimals)), "");
@@ -144,7 +159,7 @@ impl Reporter<'_> {
     fn spread(&mut self, state: &str, spreads: &[Branch<Spread>], threshold: Option<&str>) {
         let notation = self.notation;
         for Branch { when, content } in spreads {
-            let part = content.label.as_ref().map_or(String::new(), |label| format!(" of `{label}`"));
+            let part = content.label.as_ref().map_or(String::new(), |label| format!(" of {label}"));
             let noun = if self.input.cost_name().is_some() { "cost" } else { "runtime" };
             self.page.gap();
             let heading = format!("The {noun}{part} at {} {}", notation.state(state), notation.remark(when));
@@ -166,9 +181,7 @@ impl Reporter<'_> {
     fn loops(&mut self, report: &Report) {
         for own in &report.loops {
             self.page.gap();
-            let line = own.place.line;
-            let name = own.place.label.as_ref().map(|label| format!("Loop `{label}` (line {line})"));
-            self.page.titled(0, Tone::Strong, &name.unwrap_or(format!("The loop on line {line}")), " by itself:");
+            self.page.titled(0, Tone::Strong, &loop_name(own.place.label.as_deref(), own.place.line), " by itself:");
             for (query, forms) in [("ert", &own.runtime), ("terminates", &own.terminates)] {
                 let name = self.notation.transformer(query, own.place.label.as_deref(), None);
                 forms.iter().for_each(|form| self.form(1, &name, form));
@@ -195,6 +208,10 @@ impl Reporter<'_> {
             }
         }
     }
+}
+
+pub(super) fn loop_name(label: Option<&str>, line: usize) -> String {
+    label.map_or(format!("The loop on line {line}"), |label| format!("Loop {label} (line {line})"))
 }
 
 /// The claim that states an invariant, given its two operators in ASCII.
@@ -232,8 +249,8 @@ fn deviation_words(variance: &Value, notation: &Notation) -> String {
     }
 }
 
-pub(super) fn root(of: qsym_syntax::Expr) -> qsym_syntax::Expr {
-    qsym_syntax::ExprKind::Call("sqrt".into(), vec![of]).into()
+pub(super) fn root(of: Expr) -> Expr {
+    ExprKind::Call("sqrt".into(), vec![of]).into()
 }
 
 /// The bound, and where it comes from.

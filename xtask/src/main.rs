@@ -2,6 +2,7 @@
 
 mod bless;
 mod install;
+mod soak;
 mod tidy;
 
 use std::path::Path;
@@ -13,6 +14,7 @@ type Task = fn(&[String]) -> Result;
 const TASKS: &[(&str, &str, Task)] = &[
     ("bless", "[FILTER]  renew the corpus's snapshots and the outputs in the docs", bless::run),
     ("install", "          install from git and from packages, and derive the walk with each", install::run),
+    ("soak", "[--help]  compare derive, run and values at a state on random programs", soak::run),
     ("tidy", "          check crate boundaries, module headers and rule names", tidy::run),
 ];
 

@@ -24,7 +24,7 @@ fn smaller_cases(case: &Case) -> Vec<Case> {
     for index in 0..case.registers.len() {
         let mut smaller = case.clone();
         smaller.registers.remove(index);
-        smaller.state.iter_mut().for_each(|(_, values)| drop(values.remove(index)));
+        smaller.state.iter_mut().for_each(|(_, values)| _ = values.remove(index));
         cases.push(smaller);
     }
     cases

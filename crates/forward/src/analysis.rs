@@ -88,6 +88,11 @@ impl<'p> Analysis<'p> {
         unrolling.distribution(space, registers).into_iter().map(|(point, mass)| (point, between(mass, &why))).collect()
     }
 
+    /// Why there is no exact solution, if there is none.
+    pub fn obstacle(&self) -> Option<&str> {
+        self.solution.as_ref().err().map(String::as_str)
+    }
+
     fn require_kept(&self, registers: &[Reg]) {
         assert!(registers.iter().all(|reg| self.kept.contains(reg)), "a query reads a register that was not kept");
     }

@@ -19,6 +19,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 pub use library::standard_names;
+pub use parse::is_openqasm;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -47,6 +48,8 @@ pub struct Circuit {
     pub gates: BTreeSet<Arc<str>>,
     /// Likewise, the gates that the file defines and applies.
     pub defined_gates: BTreeSet<Arc<str>>,
+    /// The names of all that the file defines with `gate`, applied or not.
+    pub definitions: Vec<String>,
     /// In the order of the source.
     pub loops: Vec<LoopSite>,
     pub warnings: Vec<Diagnostic>,

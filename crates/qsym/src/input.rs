@@ -1,15 +1,19 @@
 //! A parsed file with the options that give it a meaning. It is elaborated once for each case of its parameters.
 
-use crate::Error;
+use crate::{Error, openqasm};
 use qsym_elaborate::{Module, Options, Setting};
 use qsym_operator::{Query, State};
 use qsym_program::CostModel;
+use qsym_qasm::Circuit;
 use qsym_syntax::{File, Item, ItemKind, Source};
 use std::sync::Arc;
 
 #[derive(Clone)]
 pub(crate) struct Input {
+    /// It has no items if the text is OpenQASM.
     file: Arc<File>,
+    pub is_circuit: bool,
+    pub snaps_angles: bool,
     settings: Vec<(String, Setting)>,
     cost: Option<Source>,
     reads_claims: bool,
@@ -19,8 +23,20 @@ pub(crate) struct Input {
 
 impl Input {
     pub fn parse(source: &Source) -> Result<Self, Error> {
-        let file = qsym_syntax::parse_file(source).map_err(Error::of)?.into();
-        Ok(Self { file, settings: Vec::new(), cost: None, reads_claims: false, is_narrowed: false })
+        let is_circuit = qsym_qasm::is_openqasm(source);
+        let file = Arc::new(match is_circuit {
+            true => File { source: source.clone(), items: Vec::new() },
+            false => qsym_syntax::parse_file(source).map_err(Error::of)?,
+        });
+        Ok(Self {
+            file,
+            is_circuit,
+            snaps_angles: false,
+            settings: Vec::new(),
+            cost: None,
+            reads_claims: false,
+            is_narrowed: false,
+        })
     }
 
     pub fn source(&self) -> &Source {
@@ -65,6 +81,13 @@ impl Input {
     }
 
     pub fn load(&self) -> Result<Loaded, Error> {
+        if self.is_circuit && self.reads_claims {
+            let error = Error::new("qsym::usage", "an OpenQASM file has no claims to check");
+            return Err(error.with_help("use `qsym derive` or `qsym run`"));
+        } else if self.is_circuit {
+            let (module, circuit) = openqasm::load(self.source(), &self.settings, self.snaps_angles)?;
+            return self.priced(module, Some(circuit));
+        }
         let options = Options { settings: self.settings.clone(), skip_claims: !self.reads_claims };
         let module = match Module::new(&self.file, &options) {
             Ok(module) => module,
@@ -79,11 +102,15 @@ impl Input {
             }
             Err(errors) => return Err(Error::of(errors)),
         };
+        self.priced(module, None)
+    }
+
+    fn priced(&self, module: Module, circuit: Option<Circuit>) -> Result<Loaded, Error> {
         let cost = match &self.cost {
-            Some(model) => module.scope.cost_model(model, false).map_err(Error::of)?,
+            Some(model) => module.scope.cost_model(model, self.is_circuit).map_err(Error::of)?,
             None => CostModel::steps(),
         };
-        Ok(Loaded { module, cost })
+        Ok(Loaded { module, cost, circuit })
     }
 }
 
@@ -91,6 +118,8 @@ impl Input {
 pub(crate) struct Loaded {
     pub module: Module,
     pub cost: CostModel,
+    /// For an OpenQASM file.
+    pub circuit: Option<Circuit>,
 }
 
 impl Loaded {
@@ -108,6 +137,9 @@ impl Loaded {
     }
 
     pub fn state(&self, text: &str) -> Result<State, Error> {
+        if self.circuit.is_some() {
+            return openqasm::state(text);
+        }
         self.module.scope.state(&Source::new("--at", text)).map_err(Error::of)
     }
 }

@@ -30,6 +30,7 @@ mod derive;
 mod error;
 mod input;
 mod library;
+mod openqasm;
 mod parameters;
 mod show;
 mod simulation;

@@ -86,6 +86,7 @@ impl<'a> Lowering<'a> {
                 return Err(misplaced.help("make it a subroutine, with `def`"));
             }
         }
+        self.circuit.definitions.push(definition.name.text.clone());
         self.define(&definition.name, Callable::Gate(definition))
     }
 

@@ -17,6 +17,15 @@ use oq3_syntax::{SyntaxError, SyntaxNode};
 use qsym_syntax::{Source, Span};
 use respell::{Respelled, Respeller};
 
+/// By the extension of its name, or failing that by its first word.
+pub fn is_openqasm(source: &Source) -> bool {
+    match source.name().rsplit_once('.').map(|(_, extension)| extension.to_lowercase()).as_deref() {
+        Some("qasm" | "qasm2" | "qasm3") => true,
+        Some("qr") => false,
+        _ => matches!(token::first_word(source.text()), Some("OPENQASM" | "include" | "qreg" | "creg")),
+    }
+}
+
 pub fn parse(source: &Source) -> Result<File> {
     let (version, tokens) = token::scan(source)?;
     let mut respeller = Respeller::new(&tokens);

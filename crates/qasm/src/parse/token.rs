@@ -84,6 +84,10 @@ pub fn scan(source: &Source) -> Result<(Version, Vec<Token<'_>>)> {
     Ok((version, tokens))
 }
 
+pub fn first_word(text: &str) -> Option<&str> {
+    read(text).0.first().map(|token| token.text)
+}
+
 /// The tokens up to the first thing that is none.
 fn read(text: &str) -> (Vec<Token<'_>>, Result<()>) {
     let mut lexer = Kind::lexer(text);

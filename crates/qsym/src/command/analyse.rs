@@ -7,7 +7,8 @@ use crate::clock::Clock;
 use crate::curve::{self, Wish};
 use crate::derive::{Report, Request};
 use crate::input::Input;
-use crate::show::{self, Extras, Notation, json};
+use crate::openqasm::{self, Table};
+use crate::show::{self, CircuitReport, Extras, Notation, json};
 use qsym_calculus::Verdict;
 use qsym_simulate::Stop;
 use qsym_syntax::Source;
@@ -16,6 +17,11 @@ fn input(source: &Source, program: &Program) -> Result<Input, Error> {
     let mut input = Input::parse(source)?;
     program.set.iter().for_each(|(name, value)| input.set_value(name, value));
     program.cost.iter().for_each(|model| input.set_cost(model));
+    input.snaps_angles = program.snap_angles;
+    if input.snaps_angles && !input.is_circuit {
+        let error = Error::new("qsym::usage", "--snap-angles is for OpenQASM files");
+        return Err(error.with_help("in a .qr file, write the angle with `pi`"));
+    }
     Ok(input)
 }
 
@@ -28,6 +34,7 @@ pub(super) fn derive(source: &Source, args: &Derive, global: &Global, clock: Clo
         explain: args.explain.is_some(),
         all_loops: global.full,
     };
+    let request = if input.is_circuit { openqasm::at_start(request)? } else { request };
     let cases = crate::derive::derive(&input, &request, clock)?;
     if let Some(path) = &args.plot {
         let wish =
@@ -36,12 +43,19 @@ pub(super) fn derive(source: &Source, args: &Derive, global: &Global, clock: Clo
     }
     let (report, module) = (Report::new(&cases), &cases.any().0.module);
     let notation = Notation::new(module, global.style());
-    let status = if report.is_exact() { Status::Success } else { Status::Inexact };
+    let table = Table::new(&cases);
+    let circuit = cases.any().0.circuit.as_ref();
+    let circuit = circuit.map(|circuit| CircuitReport { circuit, report: &report, table: &table, notation: &notation });
+    let status = if report.is_exact() && table.is_exact() { Status::Success } else { Status::Inexact };
     if global.json {
-        return Ok(Reply::json(json::report(&report, &request, &notation), &module.warnings, status));
+        let object = circuit.map_or_else(|| json::report(&report, &request, &notation), |it| it.json(&request));
+        return Ok(Reply::json(object, &module.warnings, status));
     }
     let (mut page, extras) = (global.page(), Extras { full: global.full, rules: args.explain == Some(Detail::Rules) });
-    show::write_report(&mut page, &notation, (&input, &request), &report, extras);
+    match circuit {
+        Some(circuit) => circuit.write(&mut page, (&input, &request), extras),
+        None => show::write_report(&mut page, &notation, (&input, &request), &report, extras),
+    }
     Ok(Reply::page(page, &module.warnings, status))
 }
 

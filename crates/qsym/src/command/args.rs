@@ -102,6 +102,9 @@ pub(super) struct Program {
     /// What ert and moment count: steps, iterations, measurements, gates, rewards, or a list such as T=1,Tdg=1
     #[arg(long, value_name = "MODEL")]
     pub cost: Option<String>,
+    /// In OpenQASM, take an angle within 1e-12 of a small fraction of pi to be that fraction
+    #[arg(long)]
+    pub snap_angles: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

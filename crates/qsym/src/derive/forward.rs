@@ -20,7 +20,11 @@ pub(crate) struct Forward<'p> {
 
 /// The statements that a query is about.
 pub(crate) fn body<'p>(program: &'p Program, query: &Query) -> &'p [Statement] {
-    query.label.as_ref().and_then(|label| program.labelled(label)).map_or(&program.body, std::slice::from_ref)
+    labelled(program, query.label.as_deref())
+}
+
+fn labelled<'p>(program: &'p Program, label: Option<&str>) -> &'p [Statement] {
+    label.and_then(|label| program.labelled(label)).map_or(&program.body, std::slice::from_ref)
 }
 
 impl<'p> Forward<'p> {
@@ -48,16 +52,29 @@ impl<'p> Forward<'p> {
             remaining: upper.filter(|_| !signed).map(|trace| self.remaining(trace)),
         };
 
-        let key: Key = (query.label.clone(), start.to_vec(), post.registers().into_iter().collect());
+        let kept = post.registers().into_iter().collect();
+        let value = Value::from(self.analysed(query.label.clone(), start, kept, |analysis| analysis.value(&question)));
+        if query.kind == QueryKind::Wlp { value.complement() } else { value }
+    }
+
+    /// Asks the solution for the statement with this label, in which the final values of `kept` can be read.
+    pub fn analysed<T>(
+        &self,
+        label: Option<String>,
+        start: &[(Scalar, Ket)],
+        kept: Vec<Reg>,
+        ask: impl FnOnce(&mut Analysis) -> T,
+    ) -> T {
+        let key: Key = (label, start.to_vec(), kept);
         // Taken out while in use, so that a limit cannot leave a half-updated solution behind.
         let known = self.solved.borrow().iter().position(|(other, _)| *other == key);
         let mut analysis = match known {
             Some(index) => self.solved.borrow_mut().swap_remove(index).1,
-            None => Analysis::new(body(self.program, query), start, &key.2),
+            None => Analysis::new(labelled(self.program, key.0.as_deref()), start, &key.2),
         };
-        let value = Value::from(analysis.value(&question));
+        let answer = ask(&mut analysis);
         self.solved.borrow_mut().push((key, analysis));
-        if query.kind == QueryKind::Wlp { value.complement() } else { value }
+        answer
     }
 
     fn remaining<'a>(&'a self, trace: &'a Trace) -> Remaining<'a> {

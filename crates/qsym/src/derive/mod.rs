@@ -8,13 +8,14 @@ mod solver;
 pub(crate) mod spread;
 
 pub(crate) use classes::{Classes, Fact};
-pub(crate) use report::{Finding, Report, is_exact};
+pub(crate) use report::{Finding, Report, is_exact, same_value};
 pub(crate) use solver::{Form, Invariant, Solver};
 pub(crate) use spread::Spread;
 
 use crate::Error;
 use crate::clock::Clock;
 use crate::input::{Input, Loaded};
+use crate::openqasm::{self, Profile};
 use crate::parameters::Cases;
 use crate::value::Value;
 use qsym_operator::{Query, QueryKind, State};
@@ -59,6 +60,8 @@ pub(crate) struct Findings {
     pub classes: Classes,
     /// One for each state, if a higher moment or a tail was asked for.
     pub spreads: Vec<Spread>,
+    /// What the general report on a circuit has in place of `loops` and `classes`.
+    pub profile: Option<Profile>,
 }
 
 pub(crate) fn derive(input: &Input, request: &Request, clock: Clock) -> Result<Cases<Findings>, Error> {
@@ -79,7 +82,7 @@ fn find(loaded: &Loaded, request: &Request, clock: Clock) -> Result<Findings, Er
     let states: Vec<State> = clock.read(|| request.states.iter().map(|text| loaded.state(text)).collect())?;
     let threshold = clock.read(|| request.tail.as_deref().map(|text| spread::threshold(loaded, text)).transpose())?;
 
-    let solver = Solver::new(program, clock);
+    let solver = Solver::new(program, clock).of_circuit(loaded.circuit.is_some());
     let mut findings = Findings::default();
     for (text, query) in texts.into_iter().zip(queries) {
         let form = solver.form(&query, &loaded.cost, request.explain);
@@ -87,7 +90,9 @@ fn find(loaded: &Loaded, request: &Request, clock: Clock) -> Result<Findings, Er
         findings.answers.push(Answer { of: text.to_owned(), query, form, values });
     }
     findings.spreads = spread::spreads(&solver, &loaded.cost, &findings.answers, &states, threshold.as_ref());
-    if request.queries.is_empty() {
+    if let Some(circuit) = &loaded.circuit {
+        findings.profile = request.queries.is_empty().then(|| openqasm::profile(&solver.forward, circuit, clock));
+    } else if request.queries.is_empty() {
         findings.classes =
             classes::classify(&solver, &loaded.cost, &findings.answers[0].form, &findings.answers[1].form);
         (findings.loops, findings.unlisted_loops) = own_loops(&solver, loaded, request.all_loops);

@@ -41,7 +41,7 @@ impl<'a> Report<'a> {
         let forms = |pick: &dyn Fn(&'a Findings) -> &'a Form| cases.merged(pick, |a, b, case| judge.forms(a, b, case));
         let results = shape.answers.iter().enumerate().map(|(index, answer)| {
             let at = |state: usize| {
-                cases.merged(|found| &found.answers[index].values[state], |a, b, case| judge.values(a, b, case))
+                cases.merged(|found| &found.answers[index].values[state], |a, b, case| same_value(&judge.0, a, b, case))
             };
             let values = (0..answer.values.len()).map(at).collect();
             Finding { of: &answer.of, query: &answer.query, forms: forms(&|found| &found.answers[index].form), values }
@@ -84,6 +84,18 @@ pub(crate) fn is_exact(forms: &[Branch<Form>]) -> bool {
     forms.iter().all(|form| matches!(form.content.outcome, Outcome::Exact(_)))
 }
 
+/// Whether a value from one case is that of another.
+pub(crate) fn same_value(notation: &Notation, formula: &Value, own: &Value, case: &Loaded) -> bool {
+    match (formula, own) {
+        (Value::Exact(formula), Value::Exact(own)) => same_number(notation, formula, own, case),
+        _ => formula == own,
+    }
+}
+
+fn same_number(notation: &Notation, formula: &Scalar, own: &Scalar, case: &Loaded) -> bool {
+    reread(notation.scalar(formula).text(), case, Scope::number).is_some_and(|formula| formula == *own)
+}
+
 /// Decides whether a formula from one case is the result of another.
 struct Judge<'a>(Notation<'a>);
 
@@ -93,10 +105,6 @@ impl Judge<'_> {
             (formula.infinite.equals(&own.infinite) && formula.finite.equals(&own.finite))
                 || (order::compare(&formula, own).is_proved() && order::compare(own, &formula).is_proved())
         })
-    }
-
-    fn numbers(&self, formula: &Scalar, own: &Scalar, case: &Loaded) -> bool {
-        reread(self.0.scalar(formula).text(), case, Scope::number).is_some_and(|formula| formula == *own)
     }
 
     fn forms(&self, formula: &Form, own: &Form, case: &Loaded) -> bool {
@@ -109,19 +117,12 @@ impl Judge<'_> {
         }
     }
 
-    fn values(&self, formula: &Value, own: &Value, case: &Loaded) -> bool {
-        match (formula, own) {
-            (Value::Exact(formula), Value::Exact(own)) => self.numbers(formula, own, case),
-            _ => formula == own,
-        }
-    }
-
     fn spreads(&self, formula: &Spread, own: &Spread, case: &Loaded) -> bool {
         let variances = match (&formula.variance, &own.variance) {
-            (Some(formula), Some(own)) => self.values(formula, own, case),
+            (Some(formula), Some(own)) => same_value(&self.0, formula, own, case),
             (formula, own) => formula == own,
         };
         let tails = formula.tail.iter().zip(&own.tail);
-        variances && tails.into_iter().all(|(formula, own)| self.numbers(&formula.bound, &own.bound, case))
+        variances && tails.into_iter().all(|(formula, own)| same_number(&self.0, &formula.bound, &own.bound, case))
     }
 }

@@ -4,6 +4,7 @@
 use super::constant;
 use super::forward::{self, Forward};
 use crate::clock::Clock;
+use crate::openqasm;
 use crate::value::{Value, decimals_around};
 use qsym_algebra::limit::Limit;
 use qsym_algebra::{Rational, Scalar};
@@ -34,7 +35,9 @@ pub(crate) struct Invariant {
 pub(crate) struct Solver<'p> {
     program: &'p Program,
     analysis: Analysis<'p>,
-    forward: Forward<'p>,
+    pub forward: Forward<'p>,
+    /// Whether every run starts in |0…0⟩, so that each result is a constant.
+    is_circuit: bool,
     pub clock: Clock,
 }
 
@@ -44,7 +47,11 @@ pub(super) fn plain(kind: QueryKind, label: Option<String>) -> Query {
 
 impl<'p> Solver<'p> {
     pub fn new(program: &'p Program, clock: Clock) -> Self {
-        Self { program, analysis: Analysis::new(program), forward: Forward::new(program), clock }
+        Self { program, analysis: Analysis::new(program), forward: Forward::new(program), is_circuit: false, clock }
+    }
+
+    pub fn of_circuit(self, is_circuit: bool) -> Self {
+        Self { is_circuit, ..self }
     }
 
     /// Once time is up, asks again with no search.
@@ -68,6 +75,11 @@ impl<'p> Solver<'p> {
         let is_constant = || constant::initialised(body).is_some_and(|fresh| query.post.registers().is_subset(&fresh));
         let start = [(Scalar::one(), Ket::zero(Vec::new()))];
         let forwards = |trace| self.clock.finish(|| self.forward.value(query, cost, &start, trace)).ok();
+        if self.is_circuit {
+            let value = self.clock.finish(|| self.forward.value(query, cost, &start, None));
+            let outcome = value.and_then(openqasm::outcome).unwrap_or_else(|limit| self.trivial(query, limit));
+            return Form { outcome, trace: None, invariants: Vec::new() };
+        }
         if self.avoids_large_loops(body)
             && is_constant()
             && let Some(outcome @ Outcome::Exact(_)) = forwards(None).and_then(|value| as_constant(value, ""))

@@ -17,7 +17,7 @@ use qsym_syntax::Diagnostic;
 use serde_json::{Value as Json, json};
 
 /// The fields of both objects.
-fn joined(mut object: Json, more: Json) -> Json {
+pub(super) fn joined(mut object: Json, more: Json) -> Json {
     if let (Some(fields), Json::Object(more)) = (object.as_object_mut(), more) {
         fields.extend(more);
     }
@@ -25,7 +25,7 @@ fn joined(mut object: Json, more: Json) -> Json {
 }
 
 /// Without the fields that are null or empty lists.
-fn sparse(mut object: Json) -> Json {
+pub(super) fn sparse(mut object: Json) -> Json {
     if let Some(fields) = object.as_object_mut() {
         fields.retain(|_, value| !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty()));
     }
@@ -45,7 +45,7 @@ pub(crate) fn number(value: f64) -> Json {
 }
 
 /// The fields of the one branch that always holds, or else a list of `cases`.
-fn by_case<V>(branches: &[Branch<V>], notation: &Notation, fields: impl Fn(&V) -> Json) -> Json {
+pub(super) fn by_case<V>(branches: &[Branch<V>], notation: &Notation, fields: impl Fn(&V) -> Json) -> Json {
     let case = |branch: &Branch<V>| joined(json!({"when": notation.predicate(&branch.when)}), fields(branch.content));
     match branches {
         [only] if only.when.is_always() => fields(only.content),
@@ -109,16 +109,7 @@ fn spread(spread: &Spread, notation: &Notation) -> Json {
 }
 
 pub(crate) fn report(report: &Report, request: &Request, notation: &Notation) -> Json {
-    let results = report.results.iter().map(|result| {
-        let values = request.states.iter().zip(&result.values);
-        let values =
-            values.map(|(at, values)| joined(json!({"at": at}), by_case(values, notation, |x| value(x, notation))));
-        joined(
-            joined(json!({"of": result.of}), forms(&result.forms, notation)),
-            json!({"values": values.collect::<Json>()}),
-        )
-    });
-    let mut object = json!({"results": results.collect::<Json>()});
+    let mut object = results(report, request, notation);
     if request.queries.is_empty() {
         let loops = report.loops.iter().map(|own| {
             let (runtime, terminates) = (forms(&own.runtime, notation), forms(&own.terminates, notation));
@@ -136,6 +127,21 @@ pub(crate) fn report(report: &Report, request: &Request, notation: &Notation) ->
         });
         object = joined(object, general);
     }
+    object
+}
+
+/// What a report has with `--of` too.
+pub(super) fn results(report: &Report, request: &Request, notation: &Notation) -> Json {
+    let results = report.results.iter().map(|result| {
+        let values = request.states.iter().zip(&result.values);
+        let values =
+            values.map(|(at, values)| joined(json!({"at": at}), by_case(values, notation, |x| value(x, notation))));
+        joined(
+            joined(json!({"of": result.of}), forms(&result.forms, notation)),
+            json!({"values": values.collect::<Json>()}),
+        )
+    });
+    let object = json!({"results": results.collect::<Json>()});
     let spreads = request.states.iter().zip(&report.spreads);
     let spreads =
         spreads.map(|(at, cases)| joined(json!({"at": at}), by_case(cases, notation, |x| spread(x, notation))));

@@ -1,6 +1,7 @@
 //! Findings as text, LaTeX, JSON and pictures. Nothing here prints or decides.
 
 mod certificate;
+mod circuit;
 mod claims;
 mod classes;
 mod decimal;
@@ -13,6 +14,7 @@ mod report;
 mod run;
 mod summary;
 
+pub(crate) use circuit::CircuitReport;
 pub(crate) use claims::{doubt, write_claims};
 pub(crate) use classes::describe;
 pub(crate) use notation::{Math, Notation};

@@ -156,7 +156,7 @@ impl Reporter<'_> {
         self.page.code(depth + 1, &claim);
     }
 
-    fn spread(&mut self, state: &str, spreads: &[Branch<Spread>], threshold: Option<&str>) {
+    pub fn spread(&mut self, state: &str, spreads: &[Branch<Spread>], threshold: Option<&str>) {
         let notation = self.notation;
         for Branch { when, content } in spreads {
             let part = content.label.as_ref().map_or(String::new(), |label| format!(" of {label}"));

@@ -17,7 +17,9 @@ fn test(path: &str) -> Result<(), Failed> {
     let flags: Vec<String> = flags.flat_map(|flags| shlex::split(flags).expect("quotes are closed")).collect();
     let is_shared = |pair: &&[String]| ["--cost", "--set"].contains(&pair[0].as_str());
     let shared: Vec<String> = flags.windows(2).filter(is_shared).flatten().cloned().collect();
-    let words = |verb: &str, file: &str, flags: &[String]| [&[verb.to_owned(), file.to_owned()], flags].concat();
+    // With no time limit, the output does not depend on the machine.
+    let words =
+        |verb: &str, file: &str, flags: &[String]| [&[verb, file, "--timeout=0"].map(String::from), flags].concat();
     let claims = expected_verdicts(&text);
 
     let mut transcript = String::new();

@@ -56,8 +56,11 @@ fn execute(line: &str) -> Result<String, Failed> {
     })
 }
 
-/// Draws into a scratch file, so that a test leaves the repository as it is.
+/// Has no time limit and draws into a scratch file, so that it is reproducible and leaves the repository as it is.
 fn run(mut words: Vec<String>, input: &str) -> Result<String, Failed> {
+    if !words.iter().any(|word| word.starts_with("--timeout")) {
+        words.push("--timeout=0".into());
+    }
     let Some(at) = words.iter().position(|word| word == "--plot") else { return Ok(qsym(&words, input).text()) };
     let scratch = format!("{}/{}", env!("CARGO_TARGET_TMPDIR"), words[at + 1].replace('/', "-"));
     let picture = std::mem::replace(&mut words[at + 1], scratch.clone());

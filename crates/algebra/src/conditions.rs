@@ -43,6 +43,15 @@ pub fn quietly<T>(f: impl FnOnce() -> T) -> T {
     with_notes(None, f).0
 }
 
+/// A number whose sign has been asked for so far, and changes at a known value of its one parameter. The caller of
+/// [`record`] will cut the range there and start again, so long work is wasted.
+pub fn awaited_cut() -> Option<Scalar> {
+    let undecided = |notes: &Notes| notes.iter().filter(|(_, certain)| **certain).map(|(x, _)| x.clone()).collect();
+    let undecided: Vec<Scalar> = NOTES.with_borrow(|notes| notes.as_ref().map(undecided))?;
+    let cuts = |number: &Scalar| number.critical_values(number.symbols().first()?);
+    undecided.into_iter().find(|number| cuts(number).is_some_and(|cuts| !cuts.is_empty()))
+}
+
 pub(crate) fn note_inverted(number: &Scalar) {
     note(number, false);
 }

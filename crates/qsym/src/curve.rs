@@ -4,7 +4,7 @@ use crate::Error;
 use crate::derive::Findings;
 use crate::input::Loaded;
 use crate::parameters::{Cases, Stretch};
-use crate::show::Notation;
+use crate::show::{Notation, Style};
 use crate::value::Value;
 use qsym_algebra::{Angle, Rational, Scalar, Symbol, limit};
 use qsym_lattice::{Kind, Reg};
@@ -75,8 +75,9 @@ pub(crate) fn plot(cases: &Cases<Findings>, wish: &Wish) -> Result<Plot, Error> 
             refusal(format!("a plot needs a value for `{other}`")).with_help(format!("add --set {other}=VALUE"))
         );
     }
-    let names = [found.answers[0].of.clone()].into_iter().chain(wish.beside.iter().cloned());
-    let mut curves: Vec<Curve> = names.map(|name| Curve { name, runs: Vec::new() }).collect();
+    let notation = Notation::new(&loaded.module, Style::Unicode);
+    let names = [notation.query(&found.answers[0].of)].into_iter().chain(wish.beside.iter().map(|x| notation.state(x)));
+    let mut curves: Vec<Curve> = names.map(|name| Curve { name: name.text().to_owned(), runs: Vec::new() }).collect();
     let range = match (register, parameter) {
         (Some(register), _) => {
             let values = register_values(register.reg, range, outcome.upper())?;

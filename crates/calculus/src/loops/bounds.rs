@@ -5,7 +5,7 @@ use crate::engine::Stuck;
 use crate::search;
 use crate::trace::Step;
 use crate::transformer::Precision;
-use qsym_algebra::limit;
+use qsym_algebra::{conditions, limit};
 use qsym_operator::{Expectation, Operator};
 use std::rc::Rc;
 
@@ -28,7 +28,7 @@ impl Functional<'_> {
             return Ok(known.clone());
         }
         let source = source + &Expectation::infinity(infinite.clone());
-        let careful = match (self.engine.hurried.get(), side) {
+        let careful = match (self.engine.hurried.get() || conditions::awaited_cut().is_some(), side) {
             (true, _) => Ok(None),
             (_, Precision::Upper) => limit::catch(|| search::invariant(self, &source)),
             _ => limit::catch(|| self.unrolled(&source)),

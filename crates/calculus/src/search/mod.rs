@@ -42,6 +42,9 @@ pub(crate) fn sum(functional: &Functional, source: &Operator, problem: Problem) 
     if let Some(found) = (!problem.signed).then(|| divergence(functional, krylov.terms())).flatten() {
         return Ok(found);
     }
+    if let Some(number) = qsym_algebra::conditions::awaited_cut() {
+        return Err(format!("it may depend on the sign of {number}").into());
+    }
     if let Some(found) = krylov.search(Budget::Long)?.or_else(|| counters.by_tail_bound()) {
         return Ok(found);
     }

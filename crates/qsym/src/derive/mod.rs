@@ -68,7 +68,13 @@ pub(crate) fn derive(input: &Input, request: &Request, clock: Clock) -> Result<C
     if request.tail.is_some() && request.states.is_empty() {
         return Err(Error::new("qsym::usage", "a tail bound needs a start state").with_help("add --at STATE"));
     }
-    Cases::new(input, clock, |loaded| find(loaded, request, clock))
+    let mut cases = Cases::new(input, clock, |loaded| find(loaded, request, clock))?;
+    if cases.parameter.is_some() {
+        // A claim speaks of the whole range, and these invariants of one case.
+        let found = cases.cases.iter_mut().filter_map(|case| case.result.as_mut().ok());
+        found.flat_map(|(_, found)| &mut found.answers).for_each(|answer| answer.form.invariants.clear());
+    }
+    Ok(cases)
 }
 
 fn find(loaded: &Loaded, request: &Request, clock: Clock) -> Result<Findings, Error> {

@@ -15,6 +15,8 @@ pub(crate) struct Finding<'a> {
     pub of: &'a str,
     pub query: &'a Query,
     pub forms: Vec<Branch<'a, Form>>,
+    /// Each case by itself, since its proof is its own.
+    pub derivations: Vec<Branch<'a, Form>>,
     /// One list for each state.
     pub values: Vec<Vec<Branch<'a, Value>>>,
 }
@@ -44,7 +46,9 @@ impl<'a> Report<'a> {
                 cases.merged(|found| &found.answers[index].values[state], |a, b, case| same_value(&judge.0, a, b, case))
             };
             let values = (0..answer.values.len()).map(at).collect();
-            Finding { of: &answer.of, query: &answer.query, forms: forms(&|found| &found.answers[index].form), values }
+            let form = |found: &'a Findings| &found.answers[index].form;
+            let derivations = cases.merged(form, |_, _, _| false);
+            Finding { derivations, of: &answer.of, query: &answer.query, forms: forms(&form), values }
         });
         let loops = shape.loops.iter().enumerate().map(|(index, place)| LoopFinding {
             place,

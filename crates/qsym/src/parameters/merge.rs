@@ -48,19 +48,23 @@ impl<T> Cases<T> {
         let mut order: Vec<usize> = (0..self.cases.len()).collect();
         // The formulas of open pieces are the general ones, so they go first.
         order.sort_by_key(|&index| matches!(self.cases[index].stretch, Some(Stretch::Point(_))));
-        let mut groups: Vec<(&V, Vec<usize>)> = Vec::new();
+        let agrees = |formula, own, case| limit::catch(|| agrees(formula, own, case)) == Ok(true);
+        let mut groups: Vec<((&V, &Loaded), Vec<usize>)> = Vec::new();
         for index in order {
             let Ok((loaded, found)) = &self.cases[index].result else { continue };
             let own = pick(found);
-            groups.sort_by_key(|(_, members)| members.iter().map(|member| member.abs_diff(index)).min());
-            match groups.iter_mut().find(|(formula, _)| limit::catch(|| agrees(formula, own, loaded)) == Ok(true)) {
+            // The nearest formula that fits; between two, the one that is this case's own.
+            let rank = |((formula, home), members): &&mut ((&'a V, &'a Loaded), Vec<usize>)| {
+                (members.iter().map(|member| member.abs_diff(index)).min(), !agrees(own, formula, home))
+            };
+            match groups.iter_mut().filter(|((formula, _), _)| agrees(formula, own, loaded)).min_by_key(rank) {
                 Some((_, members)) => members.push(index),
-                None => groups.push((own, vec![index])),
+                None => groups.push(((own, loaded), vec![index])),
             }
         }
         groups.iter_mut().for_each(|(_, members)| members.sort_unstable());
         groups.sort_by_key(|(_, members)| members[0]);
-        groups.into_iter().map(|(content, members)| Branch { when: self.condition(&members), content }).collect()
+        groups.into_iter().map(|((content, _), members)| Branch { when: self.condition(&members), content }).collect()
     }
 
     /// Where the input means nothing, and why.

@@ -1,8 +1,9 @@
 //! The output of `--json`. Expressions are in ASCII, and `lower` and `upper` at a state enclose the value.
 
 use super::claims::{claim_text, doubt, verdict_name};
-use super::page::{CLOSE, OPEN, spell};
+use super::page::{CLOSE, OPEN};
 use super::report::{deviation, invariant_claim, root, tail_words};
+use super::spelling::spell;
 use super::{Notation, Style, describe, run};
 use crate::Error;
 use crate::check::{Checked, Claims};

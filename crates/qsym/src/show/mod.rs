@@ -4,14 +4,17 @@ mod certificate;
 mod circuit;
 mod claims;
 mod classes;
+mod condition;
 mod decimal;
 mod derivation;
 pub(crate) mod json;
+mod lines;
 mod notation;
 mod page;
 mod picture;
 mod report;
 mod run;
+mod spelling;
 mod summary;
 
 pub(crate) use circuit::CircuitReport;

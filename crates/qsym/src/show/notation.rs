@@ -1,8 +1,8 @@
 //! Formulas in one style, with the program's own names.
 
-use super::page::{CLOSE, OPEN, escape, spell};
-use super::{Style, decimal};
-use crate::parameters::{Condition, Span};
+use super::page::{CLOSE, OPEN};
+use super::spelling::{escape, spell};
+use super::{Style, decimal, lines};
 use crate::value::Value;
 use qsym_algebra::{Angle, Complex64, Scalar};
 use qsym_elaborate::Module;
@@ -10,14 +10,11 @@ use qsym_lattice::Point;
 use qsym_operator::{Expectation, Operator};
 use qsym_program::{Ket, Program};
 use qsym_rewrite::{Writer, print};
-use qsym_syntax::{Expr, ExprKind, Sign, Source, State, Transformer};
+use qsym_syntax::{Expr, ExprKind, Source, State, Transformer};
 use std::fmt;
-use std::ops::Bound;
 
 /// With more registers than this, a basis state is written as `q=3, c=1`.
 const KET_REGISTERS: usize = 12;
-/// Roughly the characters of a formula that fit a line of a paper.
-const LINE: usize = 56;
 
 /// A formula in some style. `Display` marks it for a [`super::Page`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,24 +67,12 @@ impl<'a> Notation<'a> {
     }
 
     pub fn expr(&self, expr: &Expr) -> Math {
-        let (ExprKind::Add(terms), Style::Latex) = (&expr.kind, self.style) else {
+        if self.style != Style::Latex {
             return Math::new(print(expr, self.style));
-        };
-        let (mut math, mut width) = (Math::new(String::new()), 0);
-        for (index, (sign, term)) in terms.iter().enumerate() {
-            // As the second term of a sum, it gets its sign and the brackets that it needs.
-            let zero = (Sign::Plus, Expr::from(ExprKind::Number("0".into())));
-            let sum =
-                Expr::from(ExprKind::Add([zero].into_iter().take(index).chain([(*sign, term.clone())]).collect()));
-            let length = print(&sum, Style::Unicode).chars().count();
-            if width > 0 && width + length > LINE {
-                math.breaks.push(math.text.len());
-                width = 0;
-            }
-            width += length;
-            math.text += &print(&sum, self.style)[index.min(1)..];
         }
-        math
+        let lines = lines::latex(expr);
+        let breaks = (1..lines.len()).map(|count| lines[..count].iter().map(String::len).sum()).collect();
+        Math { breaks, text: lines.concat() }
     }
 
     /// A formula that is given in Unicode, such as `Ψ(A)`.
@@ -115,7 +100,10 @@ impl<'a> Notation<'a> {
     }
 
     pub fn angle(&self, angle: &Angle) -> Math {
-        self.expr(&self.writer.written(&angle.written()))
+        match angle.as_scalar() {
+            Some(number) => self.scalar(&number),
+            None => self.expr(&self.writer.written(&angle.written())),
+        }
     }
 
     pub fn name(&self, name: &str) -> Math {
@@ -196,7 +184,7 @@ impl<'a> Notation<'a> {
         })
     }
 
-    /// A state that has been read before.
+    /// A state, or any other expression, that has been read before.
     pub fn state(&self, text: &str) -> Math {
         match qsym_syntax::parse_state(&Source::new("", text)) {
             Ok(State::Expression(expr)) => self.expr(&expr),
@@ -239,59 +227,5 @@ impl<'a> Notation<'a> {
         let values = |point: &Point| registers.iter().map(|reg| point.get(reg).cloned().unwrap_or_default()).collect();
         let amplitudes = terms.map(|(point, amplitude)| (values(&point), amplitude)).collect();
         self.expr(&self.writer.ket(&Ket { registers, amplitudes }))
-    }
-
-    /// Such as "for p ≥ 1/2, provided that p − r ≠ 0"; nothing if it always holds.
-    pub fn remark(&self, condition: &Condition) -> String {
-        let range = self.range(condition, Math::to_string).map(|range| format!("for {range}"));
-        let provisos = self.provisos(condition, Math::to_string).map(|provisos| format!("provided that {provisos}"));
-        range.into_iter().chain(provisos).collect::<Vec<_>>().join(", ")
-    }
-
-    /// The condition as a predicate of the language.
-    pub fn predicate(&self, condition: &Condition) -> String {
-        let plain = |math: &Math| math.text.clone();
-        match (self.range(condition, plain), self.provisos(condition, plain)) {
-            (Some(range), Some(provisos)) => format!("({range}) and {provisos}"),
-            (range, provisos) => range.or(provisos).unwrap_or_else(|| "true".into()),
-        }
-    }
-
-    fn provisos(&self, condition: &Condition, show: fn(&Math) -> String) -> Option<String> {
-        let each = condition.provisos.iter().map(|x| show(&self.relation(&self.scalar(x), "≠", &self.symbols("0"))));
-        Some(each.collect::<Vec<_>>().join(" and ")).filter(|text| !text.is_empty())
-    }
-
-    fn range(&self, condition: &Condition, show: fn(&Math) -> String) -> Option<String> {
-        let (name, spans) = condition.within.as_ref()?;
-        let name = self.name(name);
-        let compare = |left: &Math, sign, value| self.relation(left, sign, &self.angle(value));
-        let holes = spans.windows(2).map(|pair| match (&pair[0].upper, &pair[1].lower) {
-            (Bound::Excluded(a), Bound::Excluded(b)) if a == b => Some(show(&compare(&name, "≠", a))),
-            _ => None,
-        });
-        let is_whole = spans[0].lower == Bound::Unbounded && spans[spans.len() - 1].upper == Bound::Unbounded;
-        if let Some(holes) = holes.collect::<Option<Vec<_>>>().filter(|_| is_whole) {
-            return Some(holes.join(" and "));
-        }
-        let equals = if self.style == Style::Ascii { "==" } else { "=" };
-        let interval = |Span { lower, upper }| {
-            let left = match (&lower, &upper) {
-                (Bound::Included(a), Bound::Included(b)) if a == b => {
-                    return self.relation(&name, equals, &self.angle(a));
-                }
-                (Bound::Included(a), Bound::Unbounded) => return self.relation(&name, "≥", &self.angle(a)),
-                (Bound::Excluded(a), Bound::Unbounded) => return self.relation(&name, ">", &self.angle(a)),
-                (Bound::Included(a), _) => self.relation(&self.angle(a), "≤", &name),
-                (Bound::Excluded(a), _) => self.relation(&self.angle(a), "<", &name),
-                (Bound::Unbounded, _) => name.clone(),
-            };
-            match &upper {
-                Bound::Included(b) => self.relation(&left, "≤", &self.angle(b)),
-                Bound::Excluded(b) => self.relation(&left, "<", &self.angle(b)),
-                Bound::Unbounded => left,
-            }
-        };
-        Some(spans.iter().cloned().map(interval).map(|math| show(&math)).collect::<Vec<_>>().join(" or "))
     }
 }

@@ -3,115 +3,12 @@
 //! Prose is written once, in Unicode, with `code` in backticks and formulas interpolated as [`Math`]. The page spells
 //! its symbols in ASCII, or sets them as LaTeX.
 
+use super::spelling::{escape, latex_prose, spell};
 use super::{Math, Style};
 
 /// Private-use characters around a formula that is already in the page's style.
 pub(super) const OPEN: char = '\u{e000}';
 pub(super) const CLOSE: char = '\u{e001}';
-
-/// Each symbol of the prose with its ASCII and its LaTeX.
-const SYMBOLS: &[(char, &str, &str)] = &[
-    ('Ψ', "Psi", "\\Psi "),
-    ('Φ', "Phi", "\\Phi "),
-    ('φ', "phi", "\\varphi "),
-    ('λ', "lambda", "\\lambda "),
-    ('ε', "epsilon", "\\varepsilon "),
-    ('π', "pi", "\\pi "),
-    ('⊑', "<=", "\\sqsubseteq "),
-    ('⊒', ">=", "\\sqsupseteq "),
-    ('≤', "<=", "\\le "),
-    ('≥', ">=", "\\ge "),
-    ('≠', "!=", "\\ne "),
-    ('≈', "~", "\\approx "),
-    ('∞', "inf", "\\infty "),
-    ('∑', "sum", "\\sum "),
-    ('→', "->", "\\to "),
-    ('−', "-", "-"),
-    ('–', "-", "-"),
-    ('·', "*", "\\cdot "),
-    ('×', "x", "\\times "),
-    ('…', "...", "\\dots "),
-    ('†', "^+", "^\\dagger "),
-    ('√', "sqrt", "\\surd "),
-    ('⟨', "<", "\\langle "),
-    ('⟩', ">", "\\rangle "),
-    ('ᵏ', "^k", "^k "),
-    ('ⁿ', "^n", "^n "),
-    ('²', "^2", "^2 "),
-    ('³', "^3", "^3 "),
-    ('₀', "0", "_0 "),
-    ('₁', "1", "_1 "),
-    ('₂', "2", "_2 "),
-    ('₃', "3", "_3 "),
-    ('₄', "4", "_4 "),
-    ('₅', "5", "_5 "),
-    ('₆', "6", "_6 "),
-    ('₇', "7", "_7 "),
-    ('₈', "8", "_8 "),
-    ('ⱼ', "_j", "_j "),
-    ('█', "#", "\\#"),
-];
-
-/// A formula that is written in Unicode with the symbols above, in another style.
-pub(super) fn spell(text: &str, style: Style) -> String {
-    let mut spelt = String::new();
-    for character in text.chars() {
-        match (SYMBOLS.iter().find(|(symbol, ..)| *symbol == character), style) {
-            (Some((_, ascii, _)), Style::Ascii) => spelt.push_str(ascii),
-            (Some((.., latex)), Style::Latex) => spelt.push_str(latex),
-            _ => spelt.push(character),
-        }
-    }
-    spelt
-}
-
-/// Text that LaTeX sets as it stands.
-pub(super) fn escape(text: &str) -> String {
-    let escaped = text.chars().map(|character| match character {
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{character}"),
-        '\\' => "\\textbackslash{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '<' => "\\textless{}".into(),
-        '>' => "\\textgreater{}".into(),
-        '|' => "\\textbar{}".into(),
-        '-' => "{-}".into(),
-        _ if character.is_ascii() => character.into(),
-        _ => match spell(&character.to_string(), Style::Latex) {
-            symbol if symbol.is_ascii() => format!("${{}}{}$", symbol.trim()),
-            _ => "?".into(),
-        },
-    });
-    escaped.collect()
-}
-
-/// Sets each run of words that are symbols, numbers or single letters as a formula.
-fn latex_prose(text: &str) -> String {
-    let is_math = |word: &str| match word.as_bytes() {
-        [] | b"a" => false,
-        [_] => true,
-        _ => {
-            let letters = word.as_bytes().windows(2).any(|pair| pair.iter().all(u8::is_ascii_alphabetic));
-            !letters
-                && spell(word, Style::Latex).is_ascii()
-                && !word.contains(['#', '$', '%', '&', '_', '\\', '{', '}'])
-        }
-    };
-    let is_balanced = |word: &str| word.contains(|c: char| c.is_alphanumeric() || !"()[]".contains(c));
-    let (mut set, mut inside) = (String::new(), false);
-    for (index, word) in text.split(' ').enumerate() {
-        let core = word.trim_end_matches([',', '.', ';', ':']);
-        let math = is_math(core) && is_balanced(core);
-        set += if inside && !math { "$" } else { "" };
-        set += if index > 0 { " " } else { "" };
-        set += if math && !inside { "$" } else { "" };
-        set += &if math { spell(core, Style::Latex) } else { escape(core).replace("{-}", "-") };
-        inside = math && core == word;
-        set += if math && !inside { "$" } else { "" };
-        set += &word[core.len()..];
-    }
-    set + if inside { "$" } else { "" }
-}
 
 #[derive(Clone, Copy)]
 pub(crate) enum Tone {
@@ -207,18 +104,5 @@ impl Page {
 
     pub fn finish(self) -> String {
         self.text
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn symbols_in_prose_become_formulas() {
-        let prose = "A ⊒ 0 and Ψ(A) ⊑ A, so A is a bound (50% of my_reg)";
-        let latex = "$A \\sqsupseteq  0$ and $\\Psi (A) \\sqsubseteq  A$, so $A$ is a bound (50\\% of my\\_reg)";
-        assert_eq!(latex_prose(prose), latex);
-        assert_eq!(spell("Φᵏ(I) → 0", Style::Ascii), "Phi^k(I) -> 0");
     }
 }

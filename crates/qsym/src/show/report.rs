@@ -83,7 +83,7 @@ impl Reporter<'_> {
                 );
             }
         }
-        for form in result.forms.iter().filter(|_| request.explain) {
+        for form in result.derivations.iter().filter(|_| request.explain) {
             derivation::write(self, &name, result.query, form);
         }
         if is_long {

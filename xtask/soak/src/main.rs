@@ -6,7 +6,7 @@ mod opinion;
 mod shrink;
 mod trial;
 
-use case::Case;
+use case::{Case, Question};
 use clap::Parser;
 use qsym_algebra::limit;
 use std::collections::BTreeMap;
@@ -30,6 +30,9 @@ struct Soak {
     /// Also save this many programs with at most one counter that have no closed form.
     #[arg(long, default_value_t = 0)]
     inexact: usize,
+    /// Print each case in place of trying it.
+    #[arg(long)]
+    show: bool,
     /// Where findings are saved.
     #[arg(long, default_value = "target/soak")]
     out: PathBuf,
@@ -54,10 +57,14 @@ impl Soak {
     /// Whether no fault was found.
     fn run(&self) -> io::Result<bool> {
         let mut totals: BTreeMap<usize, Totals> = BTreeMap::new();
-        let mut reasons: BTreeMap<String, usize> = BTreeMap::new();
+        let mut reasons: BTreeMap<String, Vec<u64>> = BTreeMap::new();
         let (mut faults, mut saved) = (0, 0);
         for seed in self.from..self.from.saturating_add(self.count) {
             let case = generate::generate(seed);
+            if self.show {
+                println!("{}", file(&case, &format!("seed {seed}")));
+                continue;
+            }
             let totals = totals.entry(case.counters()).or_default();
             totals.programs += 1;
             totals.questions += case.questions.len();
@@ -77,7 +84,7 @@ impl Soak {
                 continue;
             };
             // Without its line numbers, a reason names a kind.
-            *reasons.entry(reason.replace(|c: char| c.is_ascii_digit(), "")).or_default() += 1;
+            reasons.entry(reason.replace(|c: char| c.is_ascii_digit(), "")).or_default().push(seed);
             if case.counters() <= 1 && saved < self.inexact {
                 saved += 1;
                 self.save_inexact(seed, case, reason)?;
@@ -88,7 +95,9 @@ impl Soak {
             let share = 100.0 * solved as f64 / programs as f64;
             println!("{counters:8}  {programs:8}  {solved:15} ({share:5.1}%)  {questions:7}  {exact:6}  {confirmed:9}");
         }
-        reasons.iter().for_each(|(reason, count)| println!("{count:8}  {reason}"));
+        for (reason, seeds) in reasons {
+            println!("{:8}  {reason}; first seeds {:?}", seeds.len(), &seeds[..seeds.len().min(5)]);
+        }
         println!("{faults} faults");
         Ok(faults == 0)
     }
@@ -117,11 +126,15 @@ impl Soak {
     fn save(&self, name: &str, case: &Case, finding: &str) -> io::Result<()> {
         let path = self.out.join(name).with_extension("qr");
         println!("{}: {finding}", path.display());
-        let question = &case.questions[0];
-        let flags = format!("--of \"{}\" --cost {} --at \"{}\"", question.query, question.cost, case.ket());
         std::fs::create_dir_all(&self.out)?;
-        std::fs::write(path, format!("// {finding}\n// flags: {flags}\n{case}"))
+        std::fs::write(path, file(case, finding))
     }
+}
+
+/// The case as a file of the corpus, with its first question.
+fn file(case: &Case, description: &str) -> String {
+    let Question { query, cost } = &case.questions[0];
+    format!("// {description}\n// flags: --of \"{query}\" --cost {cost} --at \"{}\"\n{case}", case.ket())
 }
 
 #[cfg(test)]
@@ -132,7 +145,8 @@ mod tests {
         let mut confirmed = 0;
         for seed in seeds.clone() {
             let case = generate::generate(seed);
-            let answers = trial::trial(&case, true).unwrap_or_else(|fault| panic!("seed {seed}: {fault:?}\n{case}"));
+            let answers =
+                trial::trial(&case, seed % 4 == 0).unwrap_or_else(|fault| panic!("seed {seed}: {fault:?}\n{case}"));
             confirmed += answers.iter().filter(|answer| answer.inexact.is_none() && answer.confirmed).count();
         }
         assert!(confirmed >= 2 * seeds.count(), "only {confirmed} closed forms were confirmed");

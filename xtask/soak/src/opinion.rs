@@ -127,15 +127,16 @@ impl<'a> Goal<'a> {
     /// By simulation. What it has counted is a lower bound. It is taken for the value once a far smaller tolerance
     /// hardly changes it, since a small running mass alone can still carry a large expectation.
     pub fn simulated(&self) -> Opinion {
-        let mut first = self.run(150, 1e-9);
-        if first.stop == Stop::Steps && first.running < 0.1 {
-            first = self.run(1500, 1e-9);
+        let mut first = self.run(60, 1e-9);
+        // A long run pays only if the running mass is falling.
+        if first.stop == Stop::Steps && first.running < 0.7 * self.run(30, 1e-9).running {
+            first = self.run(600, 1e-9);
         }
         let (lower, upper) = (first.value + self.range.0 * first.running, first.value + self.range.1 * first.running);
         let mut opinion =
             Opinion::between(lower, if self.cost.is_free() && upper.is_finite() { upper } else { f64::INFINITY });
         if first.stop == Stop::Settled && first.value.is_finite() {
-            let second = self.run(5000, 1e-17);
+            let second = self.run(2000, 1e-17);
             let change = (second.value - first.value).abs();
             if second.stop == Stop::Settled && change <= 1e-4 * first.value.abs().max(1.0) {
                 opinion = Opinion::between(second.value - change, second.value + change);

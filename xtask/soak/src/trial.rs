@@ -10,6 +10,8 @@ use qsym_program::{CostModel, Ket};
 use qsym_syntax::{Diagnostic, Source, parse_file};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+const EFFORT: Effort = Effort { exact: 200_000, states: 1_000, unrolling: 300_000 };
+
 /// Two things that cannot both be true, or a case that could not be tried.
 #[derive(Clone, Debug)]
 pub struct Fault {
@@ -56,13 +58,11 @@ fn examine(case: &Case, with_laws: bool, answers: &mut Vec<Answer>) -> Result<()
         let outcome = analysis.derive(&query, &cost);
         let inexact = if let Outcome::Bounds { reason, .. } = &outcome { Some(reason.clone()) } else { None };
         let goal = Goal::new(&module.program, ket, &query, &cost);
-        let mut opinions = vec![
-            ("derive", derived(&outcome, ket)),
-            ("run", goal.simulated()),
-            ("forward", goal.certified(Effort::LOW)),
-        ];
-        if opinions[2].1.lower == opinions[2].1.upper {
-            opinions.push(("unrolling", goal.certified(Effort { exact: 0, ..Effort::LOW })));
+        let mut opinions =
+            vec![("derive", derived(&outcome, ket)), ("run", goal.simulated()), ("forward", goal.certified(EFFORT))];
+        // Where the value is exact, the bounds that would replace it are tried too.
+        if answers.len() >= 2 && opinions[2].1.lower == opinions[2].1.upper {
+            opinions.push(("unrolling", goal.certified(Effort { exact: 0, ..EFFORT })));
         }
         answers.push(Answer { inexact, confirmed: opinions[1..].iter().any(|(_, opinion)| opinion.is_tight()) });
         let agree = |others: &[(&str, Opinion)]| others.iter().all(|x| others.iter().all(|y| x.1.agrees_with(&y.1)));

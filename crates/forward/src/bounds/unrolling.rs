@@ -74,7 +74,8 @@ impl Unrolling {
             let start = start.iter().flatten().map(|(state, _)| *state);
             support = Support::closure(graph, space, start, effort.states).unwrap_or(support);
         }
-        if interrupted.is_none() && support.is_closed() {
+        // With most of the mass still running, the search would spend as much again for no useful bound.
+        if interrupted.is_none() && support.is_closed() && machine.is_below(0.5) {
             tail = Tail::find(graph, space, start, &support, effort);
         }
         let has_loops = support.seen.keys().any(|node| *node != END) || interrupted.is_some();

@@ -10,7 +10,7 @@ pub(crate) mod rules;
 
 pub(crate) use functional::{Functional, LoopState};
 pub(crate) use least::{Found, Problem};
-pub(crate) use motion::Motion;
+pub(crate) use motion::{Motion, Path};
 
 use crate::engine::{Engine, Stuck};
 use crate::trace::{LoopTrace, Step};

@@ -5,7 +5,7 @@ use super::chart::Chart;
 use super::fibre::Fibre;
 use super::roots::{Spectrum, Wave};
 use crate::engine::Stuck;
-use crate::loops::Functional;
+use crate::loops::{Functional, Path};
 use qsym_algebra::{Matrix, Poly, Rational, Scalar, limit};
 use qsym_lattice::{Affine, Constraint, ExpPoly, Monomial, Reg, Region};
 use qsym_operator::{Block, Coefficient, Operator};
@@ -125,25 +125,8 @@ impl Ansatz {
             cells = cells.iter().flat_map(|cell| cell.slices(short)).collect();
         }
         let columns = builder.columns(&cells, &spectra, level.degree)?;
-        let chart = &builder.chart;
-        let scales = motion.paths.iter().any(|path| {
-            // A step by a register's value, or a product, rather than a reset or an inner loop's doing.
-            chart.counters.iter().map(|&t| (chart.form(t), path.change(&chart.form(t)))).any(|(form, change)| {
-                let known =
-                    |by: &Affine| by.as_constant().is_none() && by.registers().all(|reg| variables.contains(&reg));
-                known(&change)
-                    && known(&(&change + &form).substitute(&path.region.solved()))
-                    && chart.spectators.len() + chart.counters.len() > 1
-            })
-        });
-        let richest = match () {
-            _ if scales => 0,
-            _ if chart.counters.len() > 1 => 1,
-            _ if builder.fibre.truncated || !chart.spectators.is_empty() => 3,
-            _ => i64::MAX,
-        };
         Ok(Some(Self {
-            richest,
+            richest: builder.richest(),
             sectors: fixed.cells(&inside),
             cells,
             columns,
@@ -190,6 +173,25 @@ impl Builder<'_> {
             }
             let degree = self.waves.entry(family).or_default();
             *degree = own.degree().max(*degree);
+        }
+    }
+
+    fn richest(&self) -> i64 {
+        let motion = self.functional.motion();
+        // A step by a register's value, or a product; not a reset, and not the doing of an inner loop.
+        let irregular = |path: &Path, form: &Affine| {
+            let (change, solved) = (path.change(form), path.region.solved());
+            let varies =
+                |value: &Affine| value.as_constant().is_none() && value.registers().all(|reg| reg.id < Reg::SCRATCH);
+            varies(&change) && varies(&(&change + &form.substitute(&solved)))
+        };
+        let forms: Vec<Affine> = self.chart.counters.iter().map(|&counter| self.chart.form(counter)).collect();
+        if forms.len() > 1 || motion.paths.iter().any(|path| forms.iter().any(|form| irregular(path, form))) {
+            1
+        } else if self.fibre.truncated || !self.chart.spectators.is_empty() {
+            3
+        } else {
+            i64::MAX
         }
     }
 

@@ -137,6 +137,7 @@ pub(super) fn central_path(inequalities: &[Inequality], cost: &[f64]) -> Vec<Vec
     };
     let mut u = vec![0.0; slack];
     u.push(inequalities.iter().map(|inequality| inequality.size).max().unwrap_or(1) as f64 + 1.0);
+    let rows = barrier.inequalities.iter().map(|inequality| inequality.size).sum::<usize>() as f64;
     let mut path = Vec::new();
     for power in -6..=8 {
         if barrier.centre(&mut u, 10f64.powi(power)).is_none() {
@@ -144,7 +145,8 @@ pub(super) fn central_path(inequalities: &[Inequality], cost: &[f64]) -> Vec<Vec
         }
         if u[slack] < FEASIBLE {
             path.insert(0, u[..slack].to_vec());
-        } else if power >= 3 {
+        } else if power >= 3 || u[slack] * PENALTY * 10f64.powi(power) > 20.0 * rows {
+            // On the central path of a feasible program, the slack falls with the duality gap.
             break;
         }
     }

@@ -12,6 +12,8 @@ use std::collections::BTreeSet;
 const MAX_UNKNOWNS: usize = 80;
 const MAX_WINDOW: usize = 24;
 const MAX_SAMPLES: usize = 150;
+/// Multiplications in one Newton step.
+const MAX_WORK: usize = 1_000_000;
 const REFINEMENTS: usize = 4;
 
 /// The tightest invariant that was found and proved.
@@ -102,6 +104,10 @@ impl<'a> Fit<'a> {
                 }
                 inequalities.push(inequality);
             }
+        }
+        let work = |i: &Inequality| i.terms.len() * i.size.pow(2) * (i.size + i.terms.len());
+        if inequalities.iter().map(work).sum::<usize>() > MAX_WORK {
+            return None;
         }
         let total: f64 = cost.iter().map(|c| c.abs()).sum();
         cost.iter_mut().for_each(|c| *c /= total.max(1.0));
@@ -197,7 +203,7 @@ fn windows<'a>(operators: impl Iterator<Item = &'a Operator>, variables: &[Reg])
         }
         centres.insert(corner);
     }
-    let width = (1..=6).rev().find(|width: &usize| size * width.pow(shifted.len() as u32) <= MAX_WINDOW).unwrap_or(1);
+    let width = (1..=4).rev().find(|width: &usize| size * width.pow(shifted.len() as u32) <= MAX_WINDOW).unwrap_or(1);
     let window = |centre: Point| {
         let mut states: Vec<Point> = (0..size)
             .map(|state| {

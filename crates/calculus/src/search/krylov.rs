@@ -78,12 +78,19 @@ impl<'a> Krylov<'a> {
         let monomials: BTreeSet<_> = pieces().flat_map(|piece| piece.coefficient.terms().keys()).collect();
         // As under n := 2*n, where bⁿ becomes b²ⁿ and so on.
         let exploding = monomials.iter().map(|monomial| monomial.bases()).collect::<BTreeSet<_>>().len() > 8;
-        let room = if self.has_finite_window() { 40_000 } else { 600 };
+        // Outside a finite window the terms only end by dying out, which they do while staying small.
+        let hopeless = || match self.has_finite_window() {
+            true => pieces().count() > 40_000,
+            false => {
+                let patience = if pieces().all(|piece| piece.region.is_box()) { 160 } else { 6 };
+                self.novelties > patience || (self.novelties > 6 && pieces().count() > 4 * self.terms.len())
+            }
+        };
         exploding
             || self.terms.len() > MAX_TERMS
             || match budget {
                 Budget::WhileSettled => self.novelties > 2,
-                Budget::Long => pieces().count() > room || (self.novelties > 160 && room <= 600),
+                Budget::Long => hopeless(),
             }
     }
 

@@ -7,6 +7,8 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use crate::scalar::Repr;
+use crate::symbolic::Fraction;
 use crate::{Scalar, Symbol};
 
 /// Each number, and whether it is known to be of interest without a further test.
@@ -50,6 +52,26 @@ pub fn awaited_cut() -> Option<Scalar> {
     let undecided: Vec<Scalar> = NOTES.with_borrow(|notes| notes.as_ref().map(undecided))?;
     let cuts = |number: &Scalar| number.critical_values(number.symbols().first()?);
     undecided.into_iter().find(|number| cuts(number).is_some_and(|cuts| !cuts.is_empty()))
+}
+
+/// Runs `f`, and notes its conditions only if it succeeds: for an attempt that nothing depends on if it fails.
+pub fn tentatively(f: impl FnOnce() -> bool) -> bool {
+    let (success, notes) = with_notes(NOTES.with_borrow(|notes| notes.as_ref().map(|_| Notes::new())), f);
+    notes.iter().filter(|_| success).for_each(|(number, certain)| note(number, *certain));
+    success
+}
+
+/// Notes the denominators of a number that was found [`quietly`].
+pub fn require_defined(number: &Scalar) {
+    match &number.0 {
+        Repr::Fraction(fraction) => {
+            note_inverted(&Fraction::polynomial(&fraction.variables, fraction.denominator.clone()))
+        }
+        Repr::Radical(radical) => {
+            [&radical.plain, &radical.factor, &radical.radicand].into_iter().for_each(require_defined)
+        }
+        Repr::Rational(_) | Repr::Surd(_) | Repr::Tower(_) => {}
+    }
 }
 
 pub(crate) fn note_inverted(number: &Scalar) {

@@ -3,7 +3,7 @@
 use crate::engine::{Engine, Stuck};
 use crate::trace::{Recorder, Trace};
 use crate::transformer::{Mode, Precision};
-use qsym_algebra::{Scalar, limit};
+use qsym_algebra::{Scalar, conditions, limit};
 use qsym_operator::{Expectation, Operator, Query, QueryKind, order};
 use qsym_program::{CostModel, Program, Statement};
 
@@ -184,6 +184,8 @@ impl<'p> Analysis<'p> {
 /// A number b with B + b·I ⊒ 0.
 fn lift(post: &Operator) -> Scalar {
     let sizes = std::iter::successors(Some(Scalar::one()), |size| Some(size * &Scalar::from(2)));
-    let lifts = |size: &Scalar| order::positive(&(post + &Operator::scalar(size.clone()))).is_proved();
+    let lifts = |size: &Scalar| {
+        conditions::tentatively(|| order::positive(&(post + &Operator::scalar(size.clone()))).is_proved())
+    };
     sizes.take(128).find(lifts).unwrap_or_else(|| limit::exceed("no lower bound of the post-expectation was found"))
 }

@@ -6,9 +6,9 @@
 use super::growth::fresh;
 use super::{Found, Functional, Problem, Solution, block};
 use crate::trace::Step;
-use qsym_algebra::{Poly, Rational, Scalar, limit};
+use qsym_algebra::{Poly, Rational, Scalar, conditions, limit};
 use qsym_lattice::{Affine, Constraint, ExpPoly, Kind, Region, partition, zeros};
-use qsym_operator::{Expectation, Operator, order};
+use qsym_operator::{Block, Expectation, Operator, order};
 
 /// A proof that k^order · Φᵏ(I) → 0.
 #[derive(Clone, Debug)]
@@ -25,6 +25,7 @@ impl Decay {
 
 /// Whether x = source + Φ(x), and x divides by nothing that vanishes.
 fn solves(functional: &Functional, source: &Operator, x: &Operator) -> bool {
+    require_defined(x);
     let defined = x.pieces().iter().all(|piece| {
         let denominator = piece.coefficient.denominator();
         denominator.is_one() || zeros(denominator, &piece.region).is_some_and(|zeros| zeros.is_empty())
@@ -37,6 +38,32 @@ fn solves(functional: &Functional, source: &Operator, x: &Operator) -> bool {
         functional.checked.replace(equation);
     }
     holds
+}
+
+/// A search does not note what it divides by, so the parameter values at which its result has a pole are noted here.
+fn require_defined(x: &Operator) {
+    for coefficient in x.pieces().iter().map(|piece| &piece.coefficient) {
+        let products = coefficient.terms().values().flat_map(Block::products);
+        let entries =
+            products.clone().flat_map(|product| &product.factors).flat_map(|factor| factor.matrix().entries());
+        let numbers = products.map(|product| &product.scale).chain(entries.map(|(_, _, value)| value));
+        numbers.chain(coefficient.denominator().terms().map(|(_, scale)| scale)).for_each(conditions::require_defined);
+        let monomials =
+            coefficient.terms().keys().chain(coefficient.denominator().terms().map(|(monomial, _)| monomial));
+        for monomial in monomials {
+            // A base or a root is raised to negative powers too.
+            let polynomials = monomial.sums().iter().map(|sum| sum.poly.coefficients());
+            for numbers in polynomials.chain(monomial.bases().iter().map(|(_, base)| std::slice::from_ref(base))) {
+                numbers.iter().filter(|number| number.has_symbols()).for_each(conditions::require_defined);
+                numbers
+                    .first()
+                    .filter(|lowest| lowest.has_symbols())
+                    .and_then(Scalar::inv)
+                    .iter()
+                    .for_each(conditions::require_defined);
+            }
+        }
+    }
 }
 
 fn sum(finite: Operator, infinite: Operator, steps: Vec<Step>) -> Option<Found> {
@@ -59,6 +86,7 @@ pub(crate) fn recurrence(functional: &Functional, terms: &[Operator], m: &Poly, 
     if terms.len() <= m.degree()? || !combination(m, terms).is_zero() {
         return None;
     }
+    m.coefficients().iter().for_each(conditions::require_defined);
     let why = match functional.motion().is_bounded(&terms[0]) {
         true => "the terms are bounded on all that a state can reach",
         false => m.is_schur_stable()?.then_some("every root of m lies inside the unit circle")?,
@@ -211,12 +239,13 @@ pub(crate) fn family(functional: &Functional, source: &Operator, x: &Operator, h
 /// Whether `small` ⊑ c·`large` for some c, for positive operators.
 pub(crate) fn is_dominated(small: &Operator, large: &Operator) -> bool {
     const GENEROUS: i64 = 1 << 40;
-    order::positive(&(&large.scale(&Scalar::from(GENEROUS)) - small)).is_proved()
+    conditions::tentatively(|| order::positive(&(&large.scale(&Scalar::from(GENEROUS)) - small)).is_proved())
 }
 
 /// G ⊒ 0 with G ⊑ Φ(G), below a multiple of finitely many `terms`, keeps the series from converging.
 /// G is `weights`(Φ)(C), which is below such a multiple, or else `part`.
 pub(crate) fn persistent(functional: &Functional, terms: &[Operator], g: Result<&Poly, &Operator>) -> Option<Found> {
+    g.iter().flat_map(|weights| weights.coefficients()).for_each(conditions::require_defined);
     let candidate = g.map_or_else(Operator::clone, |weights| combination(weights, terms)).simplified();
     if candidate.is_zero() || !candidate.is_hermitian() || !order::positive(&candidate).is_proved() {
         return None;
@@ -248,7 +277,6 @@ pub(crate) fn park(functional: &Functional, source: &Expectation, invariant: &Ex
     }
     let image = functional.apply_positive(invariant.clone(), crate::transformer::Precision::Upper).ok()?;
     let step = Step::new("Park", "A ⊒ 0 and Ψ(A) ⊑ A, so A is an upper bound", &[]);
-    order::compare(&(source + &image), invariant)
-        .is_proved()
+    conditions::tentatively(|| order::compare(&(source + &image), invariant).is_proved())
         .then(|| Solution { value: invariant.clone(), steps: vec![step] })
 }

@@ -3,7 +3,7 @@
 use super::ansatz::{Ansatz, Column};
 use super::spectators::Spectators;
 use crate::loops::Functional;
-use qsym_algebra::{Scalar, Span, SparseVector, limit};
+use qsym_algebra::{Scalar, Span, SparseVector, conditions, limit};
 use qsym_lattice::{ExpPoly, Region};
 use qsym_operator::{Coefficient, Operator, Piece, coordinates_with};
 use std::collections::BTreeMap;
@@ -48,7 +48,10 @@ impl Ansatz {
                 |formula: &[Operator]| limit::catch(|| self.holds(functional, &source, system, formula, sector));
             match formulas.iter_mut().find(|(formula, _)| holds(formula).unwrap_or(false)) {
                 Some((_, on)) => on.push(sector.clone()),
-                None => formulas.push((self.fit_sector(&source, system, tame, sector)?, vec![sector.clone()])),
+                None => formulas.push((
+                    conditions::quietly(|| self.fit_sector(&source, system, tame, sector))?,
+                    vec![sector.clone()],
+                )),
             }
         }
         let assemble = |unknown: usize| {

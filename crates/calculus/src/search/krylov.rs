@@ -2,7 +2,7 @@
 
 use crate::engine::Stuck;
 use crate::loops::{Found, Functional, Problem, rules};
-use qsym_algebra::{Poly, Scalar, Span, limit};
+use qsym_algebra::{Poly, Scalar, Span, conditions, limit};
 use qsym_lattice::{Affine, Reg, Region, Substitution};
 use qsym_operator::{Operator, coordinates};
 use std::collections::BTreeSet;
@@ -109,7 +109,8 @@ impl<'a> Krylov<'a> {
         let own: Vec<Reg> = self.functional.state.registers.iter().copied().collect();
         let mut span = Span::new();
         let vectors = coordinates(&self.terms.iter().collect::<Vec<_>>(), &own).into_iter();
-        let (degree, relation) = vectors.enumerate().find_map(|(at, vector)| Some((at, span.insert(vector)?)))?;
+        let (degree, relation) =
+            vectors.enumerate().find_map(|(at, vector)| Some((at, conditions::quietly(|| span.insert(vector))?)))?;
         let mut coefficients = vec![Scalar::zero(); degree];
         relation.into_iter().for_each(|(at, weight)| coefficients[at] = -weight);
         coefficients.push(Scalar::one());

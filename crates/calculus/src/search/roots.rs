@@ -1,6 +1,6 @@
 //! The characteristic polynomial of a recurrence Xₙ = ∑ Φⱼ(Xₙ₊ⱼ), and the sequences that its roots give.
 
-use qsym_algebra::{Matrix, Poly, Rational, Scalar, Span, SparseVector, limit};
+use qsym_algebra::{Matrix, Poly, Rational, Scalar, Span, SparseVector, conditions, limit};
 use qsym_lattice::{Affine, ExpPoly};
 use std::cell::RefCell;
 use std::cmp::Ordering;
@@ -66,7 +66,8 @@ fn common_divisor(values: impl Iterator<Item = i64>) -> i64 {
 
 fn spectrum(symbol: &BTreeMap<i64, Matrix>, escapes: (bool, bool)) -> Option<Spectrum> {
     let stride = common_divisor(symbol.keys().copied());
-    let polynomial = determinant(&symbol.iter().map(|(shift, matrix)| (shift / stride, matrix)).collect())?;
+    let polynomial =
+        conditions::quietly(|| determinant(&symbol.iter().map(|(shift, matrix)| (shift / stride, matrix)).collect()))?;
     let present = polynomial.coefficients().iter().enumerate().filter(|(_, weight)| !weight.is_zero());
     let exponents: Vec<usize> = present.map(|(exponent, _)| exponent).collect();
     let lowest = *exponents.first()?;

@@ -61,6 +61,10 @@ pub(super) fn around(goal: &Goal, hint: &Point, axis: Reg) -> Option<Point> {
 
 /// Tries lines from the corners in many directions, points far out, and a descent to a local minimum.
 pub(super) fn far(goal: &Goal) -> Option<Point> {
+    // Far out, a base with a parameter gives a polynomial of high degree in it, whose sign takes minutes.
+    if goal.f.terms().any(|(monomial, _)| monomial.bases().iter().any(|(_, base)| base.has_symbols())) {
+        return None;
+    }
     let start = goal.region.sample()?;
     let edges = edges(goal);
     let mut steps = edges.clone();

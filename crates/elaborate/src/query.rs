@@ -6,7 +6,7 @@ use crate::evaluate::Evaluator;
 use crate::limits;
 use crate::scope::{Part, Scope};
 use crate::value::Value;
-use crate::value::function::{Function, cells};
+use crate::value::function::{Function, Quotient, cells};
 use crate::value::placed::Placed;
 use qsym_algebra::limit;
 use qsym_lattice::{Point, Region};
@@ -151,9 +151,8 @@ impl Scope {
 
 /// The indicator of where an infinite part is zero, as far as its formulas show.
 fn visible(infinite: &Function) -> Function {
-    let is_positive = |values: &[crate::value::function::Quotient]| {
-        values[0].constant().is_some_and(|value| value.sign().is_some_and(|sign| sign.is_gt()))
-    };
+    let is_positive =
+        |values: &[Quotient]| values[0].constant().is_some_and(|value| value.sign().is_some_and(|sign| sign.is_gt()));
     Function::indicator(
         cells(&[infinite], &Region::all()).into_iter().filter(|(_, values)| !is_positive(values)).map(|cell| cell.0),
     )

@@ -6,7 +6,7 @@ use crate::evaluate::Evaluator;
 use crate::scope::{Binding, Scope};
 use crate::value::Value;
 use crate::value::arrow::{self, Arrow, Collision};
-use crate::value::function::no_value;
+use crate::value::function::{cases, no_value};
 use crate::value::ket::{Term, bits, check_value, infinite_ket};
 use crate::value::placed::divided_amplitude;
 use crate::{limits, variable};
@@ -118,15 +118,12 @@ fn image<'a>(evaluator: &mut Evaluator<'a>, expr: &'a Expr, slots: &[Reg]) -> Re
     for term in &ket.terms {
         let term: Term = term.shaped(&kinds, expr.span)?;
         let Some(region) = term.region.intersect(&evaluator.context) else { continue };
-        let weight = crate::value::function::cases(
-            &[&[(region.clone(), term.weight.clone())].into_iter().collect()],
-            &region,
-            |part, values| {
+        let weight =
+            cases(&[&[(region.clone(), term.weight.clone())].into_iter().collect()], &region, |part, values| {
                 let value = values[0].defined(part);
                 (value.is_err() || value.as_ref().is_ok_and(|value| value.whole().is_some()))
                     .then(|| (part.clone(), value))
-            },
-        );
+            });
         for (part, value) in weight.ok_or_else(|| divided_amplitude(expr.span))? {
             let value = value.map_err(|root| no_value(root.map(|_| String::new()), expr.span))?;
             arrows.extend(term.written(Arrow::diagonal(part, value), slots));

@@ -182,19 +182,36 @@ impl Scope {
     }
 
     pub(crate) fn unknown<'a>(&'a self, name: &str, span: Span, bound: impl Iterator<Item = &'a str>) -> Error {
+        let bound: Vec<&str> = bound.collect();
+        let is_known =
+            |part: &str| self.declares(part) || bound.contains(&part) || builtin::names().any(|known| known == part);
+        let product = || {
+            let mut halves = name.char_indices().take(2).map(|(offset, _)| name.split_at(offset));
+            halves.find(|(a, b)| is_known(a) && is_known(b)).map(|(a, b)| format!("did you mean `{a}*{b}`?"))
+        };
         let synonym = builtin::SYNONYMS.iter().find(|(foreign, _)| *foreign == name);
         let help = match synonym {
             Some((_, ours)) => Some(format!("did you mean `{ours}`?")),
             None if name == "U2" => Some("declare it first: `isometry U2(nat) { |n> -> |2*n>; }`".to_owned()),
-            None => nearest(name, self.names.keys().map(String::as_str).chain(bound))
-                .or_else(|| nearest(name, builtin::names().chain(["inf", "sum", "true", "false"]).collect::<Vec<_>>())),
+            None => nearest(
+                name,
+                self.names
+                    .keys()
+                    .map(String::as_str)
+                    .chain(bound.iter().copied())
+                    .filter(|near| near.len() > 1 || name.len() == 1),
+            )
+            .or_else(product)
+            .or_else(|| nearest(name, builtin::names().chain(["inf", "sum", "true", "false"]).collect::<Vec<_>>())),
         };
         let help = help.unwrap_or_else(|| "a name must be declared before its use".to_owned());
         error("qsym::unknown_name", format!("unknown name `{name}`"), span).help(help)
     }
 
     pub(crate) fn name_of(&self, reg: Reg) -> Option<&str> {
-        self.registers.iter().find(|register| register.reg == reg).map(|register| register.name.as_str())
+        // In a file, the id is the position.
+        let likely = self.registers.get(reg.id as usize).into_iter();
+        likely.chain(&self.registers).find(|register| register.reg == reg).map(|register| register.name.as_str())
     }
 
     /// As `q=3, c=1`.

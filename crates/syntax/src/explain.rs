@@ -97,10 +97,17 @@ impl<'a> Site<'a> {
     fn end_of_damage(&self) -> usize {
         let first = self.statement().first().map(|&(token, _)| token);
         let special = matches!(first, Some(Token::Unitary | Token::Isometry | Token::Measure | Token::Measurement));
-        let mut depth = 0;
+        // A broken first case spoils the other cases too, and a subscript of a sum is no block.
+        let is_case = first == Some(Token::Number);
+        let is_subscript = self.previous().0 == Token::Sum;
+        let mut depth = i32::from(is_case);
         let end = self.tokens[self.index..].iter().position(|&(token, _)| {
             depth += i32::from(token == Token::OpenBrace) - i32::from(token == Token::CloseBrace);
-            is_boundary(token) && (depth <= 0 || !special)
+            if is_subscript {
+                token == Token::Semicolon && depth <= 0
+            } else {
+                is_boundary(token) && (depth <= 0 || !(special || is_case))
+            }
         });
         end.map_or(usize::MAX, |offset| self.index + offset + 1)
     }
@@ -160,6 +167,8 @@ impl<'a> Site<'a> {
         let in_query = self.statement().iter().any(|&(token, _)| is_query(token));
         let found = self.found().unwrap_or(Token::Semicolon);
         let text = &self.text[self.span().range()];
+        let count = |kind| self.statement().iter().filter(|(token, _)| *token == kind).count();
+        let in_ket = count(Token::OpenKet) > count(Token::CloseKet);
         let in_file = self.tokens[0].0 == Token::StartFile;
         let help = match found {
             _ if self.tokens[0].0 == Token::StartQuery && self.index == 1 => {
@@ -188,12 +197,20 @@ impl<'a> Site<'a> {
             Token::Semicolon | Token::OpenParen | Token::OpenPlacement if self.expects(":=") => {
                 "apply a gate by assigning to its registers: `c := H c;`"
             }
+            _ if self.previous().0 == Token::Sum => "write the index and its range in parentheses: `∑(n: n ≥ 0) …`",
+            Token::Comma if opening == Token::Measure => {
+                "measure one register at a time, or declare a `measurement` on several"
+            }
+            Token::OpenKet if opening == Token::Let && self.expects("name") => {
+                "name a ket without its bars, `let psi = …`; `|psi>` then reads it"
+            }
+            _ if opening == Token::Number && self.expects(":") => "each case is one outcome and a colon: `0: { … }`",
+            _ if in_ket => "a ket is `|3, 0>` or `|+, ->`; an absolute value is `abs(x)`; a disjunction is `or`",
             Token::OpenBra | Token::Less if self.expects("√") => "a bra needs a ket before it, as in `|0><1|`",
             Token::Else if self.expects("while") => "`else` must come directly after the `}` of an `if`",
-            _ if self.expects("⟩") || self.previous().0 == Token::OpenKet => {
-                "a ket is `|3, 0>`; an absolute value is `abs(x)`; a disjunction is `or`"
+            _ if self.expects("do") || self.previous().0 == Token::Do => {
+                "the body needs braces, even for one statement"
             }
-            _ if self.expects("do") => "the body needs braces, even for one statement",
             _ if is_query(found)
                 || (in_query && matches!(found, Token::Plus | Token::Minus | Token::Times | Token::Slash)) =>
             {

@@ -103,7 +103,10 @@ impl<'a> Evaluator<'a> {
     /// An operator that is still to be placed.
     pub fn operator(&mut self, expr: &'a Expr) -> Result<Unplaced> {
         let value = self.value(expr)?;
-        value.unplaced().ok_or_else(|| value.mismatch("an operator that names no registers", expr.span))
+        let help =
+            "it gets its registers where it is used: write `X` for `X[c]`, and `sum(n: n > 0) |n><n|` for `[q > 0]`";
+        let advice = value.placed().map(|_| help.to_owned());
+        value.unplaced().ok_or_else(|| value.mismatch("an operator that names no registers", expr.span).or_help(advice))
     }
 
     /// The disjoint parts of the context where the condition holds.
@@ -164,6 +167,12 @@ impl<'a> Evaluator<'a> {
     }
 
     fn place(&mut self, inner: &'a Expr, names: &[Name], span: Span) -> Result<Value> {
+        if matches!(inner.kind, ExprKind::Number(_) | ExprKind::Infinity) {
+            let error = error("qsym::ambiguous", "names in brackets place an operator, and this is a number", span);
+            return Err(
+                error.help("for a condition, compare: `2[c == 1]`; a multiple of the identity needs no registers")
+            );
+        }
         let value = self.value(inner)?;
         value.place(&self.scope.distinct_registers(names)?, span)
     }

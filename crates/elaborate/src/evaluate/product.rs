@@ -101,7 +101,9 @@ impl<'a> Evaluator<'a> {
             (Value::Number(number), Some(exponent)) => {
                 let error =
                     || error("qsym::unsupported", "this root is beyond the exact numbers that qsym can hold", span);
-                piecewise::number_power(number, &exponent).map(Value::Number).ok_or_else(error)
+                let help = "its formula must be the same for all values of the parameters: narrow their ranges";
+                let power = piecewise::number_power(number, &exponent).map(Value::Number);
+                power.ok_or_else(|| error().or_help(number.has_symbols().then(|| help.to_owned())))
             }
             (Value::Number(_) | Value::Function(_), _) => {
                 let base = base.function().unwrap_or_else(Function::one);

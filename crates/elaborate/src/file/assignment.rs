@@ -7,12 +7,12 @@ use crate::error::{Error, Result, count, error, list};
 use crate::scope::Binding;
 use crate::value::Value;
 use crate::value::arrow::{self, Arrow, Collision};
-use crate::value::function::{Function, cases};
+use crate::value::function::{Function, Quotient, cases};
 use crate::value::ket::{Slot, Term, Vector, prepared};
 use crate::value::unplaced::Unplaced;
-use qsym_algebra::Scalar;
-use qsym_lattice::{Affine, Constraint, Point, Reg, Region};
-use qsym_program::{Gate, StatementKind};
+use qsym_algebra::{Matrix, Scalar};
+use qsym_lattice::{Affine, Constraint, ExpPoly, Point, Reg, Region, Substitution};
+use qsym_program::{Gate, LinearMap, StatementKind, Transition};
 use qsym_syntax::{Expr, ExprKind, Name, Operation, Span};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -148,7 +148,13 @@ impl<'a> Elaborator<'a> {
             let help = format!("discard the old value first: `{name} := 0; {name} := {name} + {value};`");
             return Err(error("qsym::not_injective", message, span).help(help));
         }
-        let affine = |region: &Region, values: &[crate::value::function::Quotient]| {
+        if let ([target], [value]) = (targets, values)
+            && let Some(form) = value.formula().and_then(|formula| formula.as_affine())
+            && !involved.iter().any(|reg| reg.is_finite())
+        {
+            return Ok(self.integer_update(*target, form));
+        }
+        let affine = |region: &Region, values: &[Quotient]| {
             Some((region.clone(), values.iter().map(|value| value.affine()).collect::<Option<Vec<Affine>>>()?))
         };
         let pieces = cases(&values.iter().collect::<Vec<_>>(), &Region::all(), affine).ok_or_else(|| {
@@ -166,17 +172,22 @@ impl<'a> Elaborator<'a> {
         let involved: Vec<Reg> = involved.into_iter().collect();
         let finite: Vec<Reg> = involved.iter().copied().filter(|reg| reg.is_finite()).collect();
         let map = arrow::to_map(&arrows, &finite).map_err(|Collision(a, b)| self.merges(&involved, &a, &b, span))?;
-        if let ([target], [(_, forms)]) = (targets, &pieces[..])
-            && !target.is_finite()
-            && forms[0].mentions(*target)
-        {
-            let fails = target.admits(&forms[0]).into_iter().flat_map(|condition: Constraint| condition.negated());
-            return Ok(self.intern(None, map, fails.filter_map(|failure| Region::new([failure])).collect()));
-        }
-        let title = format!("on ({}), this update", list(involved.iter().filter_map(|reg| self.scope.name_of(*reg))));
+        let title = format!("this update of ({})", list(involved.iter().filter_map(|reg| self.scope.name_of(*reg))));
         let verified =
             Subject { title: &title, registers: &involved, span, has_decimals: false }.gate(&map, Demand::Isometry)?;
         Ok(self.intern(None, map, verified.outside))
+    }
+
+    /// `target := form` on integers alone, which is injective since the form mentions its target.
+    fn integer_update(&mut self, target: Reg, form: Affine) -> Arc<Gate> {
+        let conditions = target.admits(&form);
+        let outside =
+            conditions.iter().flat_map(Constraint::negated).filter_map(|failure| Region::new([failure])).collect();
+        let image = Substitution::from_iter((form != Affine::var(target)).then_some((target, form)));
+        let matrix = Arc::new(Matrix::identity(1));
+        let transition =
+            Region::new(conditions).map(|region| Transition { region, amplitude: ExpPoly::one(), image, matrix });
+        self.intern(None, LinearMap { finite: Vec::new(), transitions: transition.into_iter().collect() }, outside)
     }
 
     fn merges(&self, involved: &[Reg], first: &Point, second: &Point, span: Span) -> Error {

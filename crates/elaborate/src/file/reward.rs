@@ -5,7 +5,8 @@ use crate::error::{Result, error, list};
 use crate::evaluate::Evaluator;
 use crate::value::Value;
 use crate::value::function::cases;
-use qsym_lattice::{Point, Region, Sign};
+use crate::variable;
+use qsym_lattice::{ExpPoly, Point, Region, Sign};
 use qsym_program::Reward;
 use qsym_syntax::Expr;
 
@@ -21,6 +22,9 @@ impl Elaborator<'_> {
             self.outcomes.iter().for_each(|(name, value)| evaluator.bind_form(name, value));
             evaluator.context = context.clone();
             let function = match evaluator.value(amount)? {
+                Value::Number(number) if self.known.len() == 1 && number.is_nonnegative() == Some(true) => {
+                    return Ok(Reward::Finite(vec![(Region::all(), ExpPoly::constant(number))]));
+                }
                 Value::Infinite(parts) if matches!(&*parts, [Value::Number(_), Value::Number(n)] if n.sign().is_some()) =>
                 {
                     return Ok(Reward::Infinite);
@@ -31,12 +35,16 @@ impl Elaborator<'_> {
                 }
                 value => value.function().ok_or_else(|| value.mismatch("a number", amount.span))?,
             };
-            if let Some(name) = function.registers().into_iter().find_map(|reg| self.scope.name_of(reg)) {
+            if let Some(name) = function
+                .registers()
+                .into_iter()
+                .filter(|reg| variable::is_register(*reg))
+                .find_map(|reg| self.scope.name_of(reg))
+            {
                 let error =
                     error("qsym::outcome", format!("a reward cannot depend on the register `{name}`"), amount.span);
                 return Err(error.help(format!("measure it first: `measure {name} as value {{ reward(value); }}`")));
             }
-            let everywhere = function.formula().filter(|_| self.known.len() == 1 && function.as_constant().is_some());
             let function = function.restrict(context).defined(amount.span, describe)?;
             match function.sign(context) {
                 Sign::Proved(_) => {}
@@ -55,9 +63,6 @@ impl Elaborator<'_> {
                     );
                     return Err(error.help("it must be so for every outcome and every value of the parameters"));
                 }
-            }
-            if let Some(formula) = everywhere {
-                return Ok(Reward::Finite(vec![(Region::all(), formula)]));
             }
             let whole =
                 cases(&[&function], context, |region, values| Some((region.clone(), values[0].whole()?.clone())));

@@ -1,7 +1,7 @@
 //! Arithmetic with ∞. A value is F + ∞·N with N positive, and only what keeps that form is allowed.
 
 use super::Value;
-use super::unplaced::Form;
+use super::unplaced::{Form, Unplaced};
 use crate::error::{Error, Result, error};
 use qsym_algebra::Scalar;
 use qsym_lattice::{Region, Sign};
@@ -66,6 +66,21 @@ pub fn product(mut factors: Vec<(Value, Span)>, context: &Region) -> Result<Valu
     let [left, right] = sides;
     let factor = positive(left.times(right, span)?, context, span)?;
     map(parts, |part| if part.is_zero() { Ok(part) } else { factor.clone().times(part, span) })
+}
+
+/// a ⊗ b, if just one of them is infinite and neither is placed.
+pub fn tensor(a: &Value, b: &Value) -> Option<Value> {
+    let (parts, factor, is_left) = match (a, b) {
+        (Value::Infinite(parts), factor) => (parts, factor, true),
+        (factor, Value::Infinite(parts)) => (parts, factor, false),
+        _ => return None,
+    };
+    let factor = Unplaced::new(Form::Positive(factor.unplaced()?));
+    let extend = |part: &Value| {
+        let (own, other) = (part.unplaced()?, factor.clone());
+        Some(if is_left { Form::Tensor(own, other) } else { Form::Tensor(other, own) }.into())
+    };
+    Some(Value::from_parts(extend(&parts[0])?, extend(&parts[1])?))
 }
 
 fn check_commute(a: &Value, b: &Value, span: Span) -> Result<()> {

@@ -203,6 +203,9 @@ impl Value {
         if let Some((a, b)) = self.both(&other, Self::unplaced) {
             return Ok(Form::Tensor(a, b).into());
         }
+        if let Some(product) = infinite::tensor(&self, &other) {
+            return Ok(product);
+        }
         if let Some((a, b)) = self.both(&other, Self::registers) {
             if a.iter().any(|reg| variable::is_register(*reg) && b.contains(reg)) {
                 return Err(error("qsym::register_twice", "both factors of `⊗` act on one register", span)
@@ -249,7 +252,8 @@ impl Value {
             Self::Unplaced(operator) => Ok(Self::Placed(operator.place(registers, span)?)),
             Self::Ket(ket) if ket.registers.is_none() => Ok(Self::Ket(ket.on(registers, span)?)),
             Self::Infinite(parts) => infinite::map(*parts, |part| part.place(registers, span)),
-            _ if self.coefficient().is_some() => Ok(self),
+            _ if self.is_zero() => Ok(self),
+            _ if let Some(factor) = self.coefficient() => Ok(Self::Placed(Placed::function(&factor))),
             Self::Function(_) | Self::Placed(_) | Self::Ket(_) => {
                 let error = error("qsym::wrong_type", "this is on registers already, and cannot be placed again", span);
                 Err(error.help("a placement binds tighter than `^` and `*`, and applies to what stands just before it"))

@@ -137,6 +137,7 @@ fn infinity_keeps_its_two_parts() {
     let module = module("int q; qubit c;");
     for (text, finite, infinite) in [
         ("0 * inf", "0", "0"),
+        ("(∞·|2><2| ⊗ |1><1| + I ⊗ Z)[q, c]", "Z[c]", "[q == 2 and c == 1]"),
         ("[c == 1] * (8 + inf * [q > 0]) / 2", "4[c == 1]", "[c == 1 and q > 0] / 2"),
         ("inf * (q - 1) * [q > 0]", "0", "(q - 1) * [q > 0]"),
         ("(X + inf * |-><-|)[c]", "X[c]", "(1 - X[c]) / 2"),

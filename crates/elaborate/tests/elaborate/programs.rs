@@ -23,7 +23,7 @@ fn updates_and_rules_move_basis_states() {
         ("p := 2p - k;", |k, p| Some([k, (2 * p - k).rem_euclid(3)])),
         ("p := (p + 1) % 3;", |k, p| Some([k, (p + 1) % 3])),
         ("k, p := k + p, p + 1;", |k, p| Some([k + p, (p + 1) % 3])),
-        ("isometry V(nat, qudit[3]) { |2n, b> -> |n, b + n>; } k p := V k p;", |k, p| {
+        ("isometry V(nat, qudit[3]) { |2n>|b> -> |n>|b + n>; } k p := V k p;", |k, p| {
             (k % 2 == 0).then_some([k / 2, (p + k / 2) % 3])
         }),
         (

@@ -35,6 +35,11 @@ const MISTAKES: &[&str] = &[
     "unitary U(int) { |n> |n + 1>; n -> n; }",
     "measurement M = { |0><0|, * }; skip;",
     "measure c { 0: { skip; } 1 { skip; } }",
+    "measure p { 0, 1: { skip; } 2: { skip; } } skip;",
+    "measure a, b;",
+    "claim ert == ∑_{n ≥ 0} (2n + 1)|n⟩⟨n|; skip;",
+    "while (|q| < 10) { skip; }",
+    "let |psi> = |0>;",
     "skip; /* the end",
 ];
 

@@ -1,8 +1,9 @@
 //! From terms to syntax trees: signs, fraction bars and placements go where a mathematician puts them.
 
 use crate::names::Names;
-use crate::term::{Atom, Op, Term};
-use qsym_algebra::{Poly, Rational, Scalar, Written};
+use crate::op::{Atom, Given, Op};
+use crate::term::Term;
+use qsym_algebra::{Function, Poly, Rational, Scalar, Written};
 use qsym_lattice::Affine;
 use qsym_syntax::{Expr, ExprKind, Index, Name, Operation, Sign};
 
@@ -54,6 +55,11 @@ fn sum(mut terms: Vec<(Sign, Expr)>) -> Expr {
 
 impl Fraction {
     fn finish(mut self) -> (Sign, Expr) {
+        // Subtracting ∞ is an error, whatever the other factors are.
+        if self.negative && self.after.iter().any(|factor| factor.kind == ExprKind::Infinity) {
+            self.negative = false;
+            self.after.push(signed((Sign::Minus, numeral(1))));
+        }
         let is_open = self.after.iter().any(|factor| matches!(factor.kind, ExprKind::Sum { .. }));
         if self.above.is_empty() && !self.below.is_empty() {
             self.above =
@@ -95,6 +101,11 @@ impl<'a> Express<'a> {
         Self { names, placed: false }
     }
 
+    /// For a term whose gates and ket-bras all stand on the same sites, which are then left out.
+    pub fn unplaced(self) -> Self {
+        Self { placed: true, ..self }
+    }
+
     pub fn term(self, term: &Term) -> Expr {
         let args = || term.args().iter().map(|arg| self.term(arg)).collect::<Vec<Expr>>();
         let arg = |at: usize| self.term(&term.args()[at]);
@@ -109,6 +120,12 @@ impl<'a> Express<'a> {
             Op::Pow => ExprKind::Power(arg(0).into(), arg(1).into()).into(),
             Op::Max => call("max", args()),
             Op::Min => call("min", args()),
+            Op::Abs => call("abs", args()),
+            Op::Adjoint => call("adj", args()),
+            Op::Normal => arg(0),
+            Op::Given(Given { expr: Some(expr), .. }) => (**expr).clone(),
+            Op::Variable(variable) => name(variable),
+            Op::Given(_) | Op::Form(_) => name("…"),
             Op::Floor => call("floor", args()),
             Op::PowerSum(poly) => call("powersum", vec![self.polynomial(poly), arg(0)]),
             Op::Indicator => ExprKind::Indicator(arg(0).into()).into(),
@@ -143,7 +160,7 @@ impl<'a> Express<'a> {
         for run in sited.chunk_by(|a, b| a.1.is_some() && a.1 == b.1) {
             match run {
                 [(_, Some(sites)), _, ..] => {
-                    let inside = Self { placed: true, ..self };
+                    let inside = self.unplaced();
                     let terms = run.iter().map(|(term, _)| inside.fraction(term).finish());
                     summands.push((Sign::Plus, self.place(sum(terms.collect()), sites)));
                 }
@@ -222,6 +239,12 @@ impl<'a> Express<'a> {
             Written::Sum(terms) => sum(terms.iter().map(|term| self.signed_number(term)).collect()),
             Written::Power(base, exponent) => {
                 ExprKind::Power(self.written(base).into(), self.written(&Written::rational(exponent)).into()).into()
+            }
+            Written::Call(Function::Sqrt, radicand) if !self.names.is_built_in("sqrt") => {
+                self.written(&Written::Power(radicand.clone(), Rational::new(1, 2)))
+            }
+            Written::Call(Function::Exp, exponent) if !self.names.is_built_in("exp") => {
+                ExprKind::Power(name("e").into(), self.written(exponent).into()).into()
             }
             Written::Call(function, argument) => call(function.name(), vec![self.written(argument)]),
             Written::Root { polynomial, near } => call("root", vec![self.written(polynomial), self.written(near)]),

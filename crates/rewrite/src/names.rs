@@ -1,6 +1,7 @@
 //! The names that printed text may use: the program's registers, the built-ins that it leaves alone, and fresh indices.
 
-use crate::term::{Atom, Op, index_number};
+use crate::op::{Atom, Op};
+use crate::term::index_number;
 use qsym_lattice::Reg;
 use qsym_program::Program;
 use std::collections::{BTreeMap, BTreeSet};
@@ -36,6 +37,14 @@ impl Names {
         names.filter(|name| !self.declared.contains(name)).nth(number).unwrap_or_default()
     }
 
+    pub fn registers(&self) -> impl Iterator<Item = Reg> {
+        self.registers.keys().copied()
+    }
+
+    pub fn register(&self, name: &str) -> Option<Reg> {
+        self.registers.iter().find(|(_, own)| *own == name).map(|(reg, _)| *reg)
+    }
+
     pub fn is_built_in(&self, name: &str) -> bool {
         !self.declared.contains(name)
     }
@@ -45,6 +54,8 @@ impl Names {
         match op {
             Op::Max => self.is_built_in("max"),
             Op::Min => self.is_built_in("min"),
+            Op::Abs => self.is_built_in("abs"),
+            Op::Adjoint => self.is_built_in("adj"),
             Op::Floor => self.is_built_in("floor"),
             Op::Atom(atom) => match **atom {
                 Atom::Gate(name) => self.is_built_in(name),

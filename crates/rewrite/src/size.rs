@@ -2,11 +2,13 @@
 //!
 //! A term's size follows from its operator and the sizes of its arguments, which lets the e-graph extract by it.
 
-use crate::term::{Atom, Op};
+use crate::op::{Atom, Given, Key, Op};
 use qsym_algebra::{Rational, Scalar, Written};
 use qsym_lattice::Affine;
 
 const CHARACTER: u64 = 4;
+/// More than any term that can be printed.
+pub(crate) const UNWRITABLE: u64 = 1 << 40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Size {
@@ -24,6 +26,17 @@ enum Shape {
 }
 
 impl Size {
+    pub fn penalised(self, by: u64) -> Self {
+        Self { length: self.length.saturating_add(by), ..self }
+    }
+
+    /// For the e-graph, where a term must be longer than each of its parts, or a cycle could be the shortest.
+    pub fn of_pair(op: &Op, args: &[Size]) -> Self {
+        let size = Self::of(op, args);
+        let least = args.iter().map(|arg| arg.length.saturating_add(u64::from(*op != Op::Read))).max().unwrap_or(0);
+        Self { length: size.length.max(least), ..size }
+    }
+
     pub fn of(op: &Op, args: &[Size]) -> Self {
         let own = |characters: u64, shape| Self {
             length: args.iter().fold(characters * CHARACTER, |total, arg| total.saturating_add(arg.length)),
@@ -45,7 +58,8 @@ impl Size {
             Op::Mod => own(3 + parentheses, Shape::Loose),
             // Names are read at a glance, so they count for less than their letters.
             Op::Max | Op::Min => own(5, Shape::Tight),
-            Op::Floor => own(4, Shape::Tight),
+            Op::Abs | Op::Floor => own(4, Shape::Tight),
+            Op::Adjoint => own(2 + parentheses, Shape::Tight),
             Op::PowerSum(poly) => own(10 + 4 * poly.coefficients().len() as u64, Shape::Tight),
             Op::Indicator => own(2, Shape::Tight),
             Op::Compare(_) => own(3 * gaps, Shape::Tight),
@@ -57,6 +71,8 @@ impl Size {
                 let placed = own(2 + 2 * gaps, Shape::Tight);
                 Self { length: placed.length + atom_length(atom), ..placed }
             }
+            Op::Given(Given { key: Key::Text(text), .. }) => own(text.chars().count() as u64, Shape::Tight),
+            Op::Given(_) | Op::Variable(_) | Op::Normal | Op::Form(_) => own(0, Shape::Tight).penalised(UNWRITABLE),
             Op::Sum(indices) => own(4 + 2 * indices.len() as u64 + parentheses, Shape::Tight),
         }
     }
@@ -74,7 +90,9 @@ fn number(value: &Scalar) -> Size {
     };
     let below = if value.is_integer() { 0 } else { 1 + digits(&value.denom()) };
     let shape = if value.numer().abs().is_one() { Shape::Reciprocal } else { Shape::Tight };
-    Size { length: (digits(&value.numer()) + below) * CHARACTER + u64::from(value.is_negative()), shape }
+    // In a tie, fewer signs and fewer fractions win.
+    let marks = u64::from(value.is_negative()) + 2 * u64::from(below > 0);
+    Size { length: (digits(&value.numer()) + below) * CHARACTER + marks, shape }
 }
 
 fn characters(written: &Written) -> u64 {

@@ -3,59 +3,15 @@
 //! Every gate, matrix and ket-bra carries its own registers, so each subterm is an operator by itself. The constructors
 //! only flatten and gather numbers; they never reorder factors that might not commute.
 
+use crate::op::{Atom, Op};
 use crate::size::Size;
-use qsym_algebra::{Matrix, Poly, Rational, Scalar};
+use qsym_algebra::Scalar;
 use qsym_lattice::{Affine, Reg};
 use qsym_syntax::Comparison;
 use std::sync::Arc;
 
 /// Bound indices have ids from here on, clear of the scratch registers of the other crates.
 const FIRST_INDEX: u32 = Reg::SCRATCH + (1 << 20);
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Op {
-    Number(Scalar),
-    Infinity,
-    /// A register as a place.
-    Site(Reg),
-    /// The value of the register at a site.
-    Read,
-    /// An index that a sum binds.
-    Index(Reg),
-    Add,
-    Mul,
-    Div,
-    Mod,
-    Pow,
-    Max,
-    Min,
-    Floor,
-    PowerSum(Poly),
-    Indicator,
-    /// One argument more than comparisons.
-    Compare(Vec<Comparison>),
-    And,
-    Or,
-    Not,
-    Bool(bool),
-    /// Its arguments are its sites.
-    Atom(Arc<Atom>),
-    /// Its arguments are the condition and the summand.
-    Sum(Vec<Reg>),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Atom {
-    Gate(&'static str),
-    Matrix(Matrix),
-    KetBra(Vec<Affine>, Vec<Affine>),
-    /// |v⟩⟨v|, from the basis states of v and their amplitudes.
-    Projector(Vec<(Vec<Rational>, Scalar)>),
-    /// |+⟩⟨+|.
-    Plus,
-    /// |−⟩⟨−|.
-    Minus,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Term(Arc<Parts>);
@@ -251,8 +207,33 @@ impl Term {
 
     /// Whether it is a formula in the registers' values, with no cases.
     pub fn is_function(&self) -> bool {
-        !matches!(self.op(), Op::Indicator | Op::Atom(_) | Op::Sum(_) | Op::Infinity)
+        !matches!(self.op(), Op::Indicator | Op::Atom(_) | Op::Sum(_) | Op::Infinity | Op::Given(_))
             && self.args().iter().all(Self::is_function)
+    }
+
+    /// With each sum's polynomials first, then its number, then the rest; and `max(x, y)` rather than `max(y, x)`.
+    pub fn in_reading_order(&self) -> Self {
+        if self.args().is_empty() || matches!(self.op(), Op::Atom(_)) {
+            return self.clone();
+        }
+        let mut args: Vec<Term> = self.args().iter().map(Self::in_reading_order).collect();
+        match self.op() {
+            Op::Add => args.sort_by_cached_key(|term| (!term.is_polynomial(), term.as_number().is_some())),
+            Op::Max | Op::Min if args.iter().all(|arg| *arg.op() == Op::Read) => {
+                args.sort_by_key(|arg| arg.args()[0].op().clone());
+            }
+            _ => {}
+        }
+        Self::new(self.op().clone(), args)
+    }
+
+    fn is_polynomial(&self) -> bool {
+        match self.op() {
+            Op::Number(_) | Op::Read | Op::Index(_) => true,
+            Op::Add | Op::Mul => self.args().iter().all(Self::is_polynomial),
+            Op::Pow => self.args()[0].is_polynomial() && self.args()[1].as_number().is_some(),
+            _ => false,
+        }
     }
 
     /// Every subterm, the term itself first.

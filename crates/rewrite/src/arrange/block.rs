@@ -1,9 +1,10 @@
 //! Operators on finite registers: tensor factors kept apart, each as indicators, a projector, Pauli strings, ket-bras
 //! or a matrix.
 
-use super::combination::{combination, common_factors};
+use super::combination::{combination, common_factors, gathered};
 use super::{Arranger, states};
-use crate::term::{Atom, Op, Term, shortest};
+use crate::op::{Atom, Op};
+use crate::term::{Term, shortest};
 use qsym_algebra::{Matrix, Rational, Scalar};
 use qsym_lattice::{Affine, Reg};
 use qsym_operator::{Block, Factor, digits};
@@ -62,13 +63,13 @@ impl Arranger<'_> {
     }
 }
 
-fn ket_bras(registers: &[Reg], matrix: &Matrix) -> Term {
-    combination(matrix.entries().iter().map(|(row, column, value)| {
+pub(crate) fn ket_bras(registers: &[Reg], matrix: &Matrix) -> Term {
+    gathered(matrix.entries().iter().map(|(row, column, value)| {
         Term::atom(Atom::KetBra(labels(registers, *row), labels(registers, *column)), registers).scaled(value)
     }))
 }
 
-fn literal(registers: &[Reg], matrix: &Matrix) -> Term {
+pub(crate) fn literal(registers: &[Reg], matrix: &Matrix) -> Term {
     let numbers: Vec<Scalar> = matrix.entries().iter().map(|entry| entry.2.clone()).collect();
     let factored = common_factors(&numbers).into_iter().map(|(factor, numbers)| {
         let entries = matrix.entries().iter().zip(numbers).map(|((row, column, _), value)| (*row, *column, value));

@@ -2,7 +2,8 @@
 
 use super::combination::{combination, grouped, linear, primitive};
 use super::{Arranger, function, has_denominator, residue, states, union};
-use crate::term::{Op, Term, shortest};
+use crate::op::Op;
+use crate::term::{Term, shortest};
 use qsym_algebra::Rational;
 use qsym_lattice::{Affine, Constraint, ExpPoly, Region, Substitution};
 use qsym_operator::{Coefficient, Operator, Piece, dimension};
@@ -31,9 +32,9 @@ pub(super) fn diagonal_functions(operator: &Operator) -> Vec<ExpPoly> {
 
 impl Arranger<'_> {
     /// A small operator must be simplified already.
-    pub(super) fn diagonal(&self, operator: &Operator) -> Term {
+    pub(super) fn diagonal(&self, operator: &Operator) -> Vec<Term> {
         if !self.may_search(operator) {
-            return self.cases(operator);
+            return vec![self.cases(operator)];
         }
         let mut others = Vec::new();
         if operator.pieces().iter().any(|piece| !piece.region.is_all()) {
@@ -45,7 +46,9 @@ impl Arranger<'_> {
             others.extend(self.separated(operator));
         }
         others.extend(self.controlled(operator));
-        self.best(self.cases(operator), others)
+        others.retain(|term| self.is_allowed(term));
+        others.insert(0, self.cases(operator));
+        others
     }
 
     /// ∑ [region]·coefficient, where disjoint regions with one coefficient share an indicator.

@@ -1,7 +1,8 @@
 //! Sums with their common factor pulled out.
 
 use super::function;
-use crate::term::{Op, Term, shortest};
+use crate::op::Op;
+use crate::term::{Term, shortest};
 use qsym_algebra::{Rational, Scalar, Written};
 use qsym_lattice::{ExpPoly, Region};
 use std::collections::HashMap;
@@ -82,6 +83,17 @@ pub(super) fn combination(terms: impl IntoIterator<Item = Term>) -> Term {
     shortest(plain.clone(), factored)
 }
 
+/// Like [`combination`], with the terms that share a number in parentheses where that is shorter.
+pub(super) fn gathered(terms: impl IntoIterator<Item = Term>) -> Term {
+    let (factor, sum) = combination(terms).split_number();
+    let alike = grouped(sum.parts(&Op::Add).iter().map(Term::split_number)).into_iter().map(|(number, rests)| {
+        let apart = Term::sum(rests.iter().map(|rest| rest.clone().scaled(&number)));
+        let is_unit = number.as_rational().is_some_and(|value| value.abs().is_one());
+        shortest(apart, (!is_unit).then(|| Term::sum(rests).scaled(&number)))
+    });
+    Term::sum(alike).scaled(&factor)
+}
+
 /// A number, and the simplest function of which `whole` is that multiple.
 pub(super) fn primitive(whole: &ExpPoly) -> (Scalar, ExpPoly) {
     if let Some(constant) = whole.as_constant() {
@@ -107,7 +119,14 @@ pub(super) fn linear(pairs: Vec<(ExpPoly, Term)>, on: &Region) -> Term {
         if members.len() == 1 {
             return Term::sum(separate());
         }
-        let together = combination(members.iter().map(|(_, number, term)| term.clone().scaled(number)));
+        let signed = |negative: bool| {
+            let is_negative = |number: &Scalar| number.as_rational().is_some_and(Rational::is_negative);
+            let own = members.iter().filter(move |(_, number, _)| is_negative(number) == negative);
+            own.map(|(_, number, term)| term.clone().scaled(number))
+        };
+        let in_order = members.iter().map(|(_, number, term)| term.clone().scaled(number));
+        let has_kets = members.iter().all(|(_, _, term)| matches!(term.op(), Op::Atom(_)));
+        let together = if has_kets { gathered(signed(false).chain(signed(true))) } else { combination(in_order) };
         Term::commuting(&function(&part, on), &together)
     }))
 }

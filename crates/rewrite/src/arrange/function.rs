@@ -1,7 +1,8 @@
 //! Exponential polynomials: expanded, factored, or gathered by their exponentials.
 
 use super::combination::{combination, grouped, primitive};
-use crate::term::{Op, Term, shortest};
+use crate::op::Op;
+use crate::term::{Term, shortest};
 use qsym_algebra::{Poly, Rational, Scalar, limit};
 use qsym_lattice::{Affine, ExpPoly, Monomial, Point, Reg, Region};
 use std::cmp::Reverse;
@@ -18,7 +19,9 @@ pub(crate) fn function(f: &ExpPoly, on: &Region) -> Term {
         return plain;
     }
     let constant = f.coefficient(&Monomial::one());
-    let mut others: Vec<Term> = factored(f, on).into_iter().collect();
+    // Factors win a tie.
+    let plain = factored(f, on).map_or(plain.clone(), |factored| shortest(factored, [plain]));
+    let mut others = Vec::new();
     if !constant.is_zero() {
         let rest = factored(&(f - ExpPoly::constant(constant.clone())), on);
         others.extend(rest.map(|rest| Term::sum([Term::number(constant), rest])));

@@ -1,43 +1,42 @@
 //! Expectations F + ∞·N. Where N is diagonal it hides F, so F is continued there in whatever way is shortest.
 
 use super::cases::diagonal_functions;
+use super::combination::grouped;
 use super::predicate::loosened;
 use super::{Arranger, is_small};
-use crate::term::{Op, Term};
+use crate::op::Op;
+use crate::term::Term;
 use qsym_algebra::limit;
 use qsym_lattice::{ExpPoly, Region};
 use qsym_operator::{Block, Coefficient, Expectation, Operator, Piece, dimension};
 use std::cmp::Ordering;
 
 impl Arranger<'_> {
-    /// Ways to write the expectation, at least one.
+    /// Ways to write the expectation, at least one, and the shortest first.
     pub fn expectation(&self, expectation: &Expectation) -> Vec<Term> {
-        let is_small = is_small(&expectation.finite) && is_small(&expectation.infinite);
-        if expectation.infinite.is_empty() || !is_small {
+        if !is_small(&expectation.finite) || !is_small(&expectation.infinite) {
             return vec![Term::sum([self.operator(&expectation.finite), self.infinite(&expectation.infinite)])];
         }
         let Expectation { finite, infinite } =
-            limit::attempt(|| expectation.canonical()).unwrap_or(expectation.clone());
+            limit::attempt(|| expectation.canonical()).unwrap_or_else(|| expectation.clone());
         let others = limit::attempt(|| continuations(&finite, &infinite)).unwrap_or_default();
         let infinite = self.infinite(&infinite);
-        [finite].iter().chain(&others).map(|finite| Term::sum([self.operator(finite), infinite.clone()])).collect()
+        let finite = grouped([finite].into_iter().chain(others).map(|finite| (finite, ())));
+        let terms = finite.iter().flat_map(|(finite, _)| self.arrangements(finite));
+        let mut terms: Vec<Term> = terms.map(|finite| Term::sum([finite, infinite.clone()])).collect();
+        terms.sort_by_key(Term::length);
+        terms.dedup();
+        terms
     }
 
     fn infinite(&self, on: &Operator) -> Term {
         let (number, rest) = self.operator(on).split_number();
         let factor = match number.sign() {
             Some(Ordering::Greater) => rest,
-            // A sign must not move in front of ∞.
-            Some(Ordering::Less) if *rest.op() == Op::Add => {
-                Term::sum(rest.args().iter().map(|part| part.clone().scaled(&(-1).into())))
+            Some(Ordering::Less) => {
+                Term::sum(rest.parts(&Op::Add).iter().map(|part| part.clone().scaled(&(-1).into())))
             }
-            _ if number.is_zero() => return Term::number(0),
-            _ => {
-                return Term::new(
-                    Op::Mul,
-                    vec![Term::leaf(Op::Infinity), Term::new(Op::Add, vec![rest.scaled(&number)])],
-                );
-            }
+            _ => rest.scaled(&number),
         };
         Term::product([Term::leaf(Op::Infinity), factor])
     }
@@ -45,8 +44,11 @@ impl Arranger<'_> {
 
 /// Operators that agree with `finite` on the kernel of `hiding`, if that is a projector in the computational basis.
 fn continuations(finite: &Operator, hiding: &Operator) -> Vec<Operator> {
+    if finite.is_empty() || hiding.is_empty() {
+        return Vec::new();
+    }
     let dephased = hiding.registers().into_iter().fold(hiding.clone(), |rest, reg| rest.dephased(reg));
-    if finite.is_empty() || !dephased.equals(hiding) || !(hiding * hiding).equals(hiding) {
+    if !dephased.equals(hiding) || !(hiding * hiding).equals(hiding) {
         return Vec::new();
     }
     let kernel = (&Operator::identity() - hiding).simplified();

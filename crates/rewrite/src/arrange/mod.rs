@@ -13,6 +13,7 @@ mod predicate;
 mod residue;
 mod states;
 
+pub(crate) use block::{ket_bras, literal};
 pub(crate) use function::function;
 pub(crate) use predicate::{support, union};
 
@@ -58,26 +59,36 @@ impl<'a> Arranger<'a> {
         allowed
     }
 
-    /// Only the terms that use no shadowed name.
+    fn is_allowed(&self, term: &Term) -> bool {
+        term.walk().all(|part| self.names.allows(part.op()))
+    }
+
+    /// Of the `others`, only those that use no shadowed name count.
     fn best(&self, first: Term, others: impl IntoIterator<Item = Term>) -> Term {
-        shortest(first, others.into_iter().filter(|term| term.walk().all(|part| self.names.allows(part.op()))))
+        shortest(first, others.into_iter().filter(|term| self.is_allowed(term)))
     }
 
     pub fn operator(&self, operator: &Operator) -> Term {
-        if let Some(value) = operator.as_scalar() {
-            return Term::number(value);
-        }
         if let Some(term) = self.known.borrow().get(operator) {
             return term.clone();
+        }
+        let mut terms = self.arrangements(operator);
+        let term = shortest(terms.remove(0), terms);
+        self.known.borrow_mut().insert(operator.clone(), term.clone());
+        term
+    }
+
+    /// At least one.
+    fn arrangements(&self, operator: &Operator) -> Vec<Term> {
+        if let Some(value) = operator.as_scalar() {
+            return vec![Term::number(value)];
         }
         let tidy = if is_small(operator) { operator.simplified() } else { operator.clone() };
         let (diagonal, bands): (Vec<Piece>, Vec<Piece>) =
             tidy.pieces().iter().cloned().partition(|piece| piece.shift.is_empty());
-        let term = match bands.is_empty() {
-            true => self.diagonal(&tidy),
-            false => Term::sum([self.operator(&Operator::from_pieces(diagonal)), self.bands(bands)]),
-        };
-        self.known.borrow_mut().insert(operator.clone(), term.clone());
-        term
+        if bands.is_empty() {
+            return self.diagonal(&tidy);
+        }
+        vec![Term::sum([self.operator(&Operator::from_pieces(diagonal)), self.bands(bands)])]
     }
 }

@@ -2,7 +2,8 @@
 
 use super::combination::grouped;
 use super::states;
-use crate::term::{Op, Term, shortest};
+use crate::op::Op;
+use crate::term::{Term, shortest};
 use qsym_algebra::{Rational, limit};
 use qsym_lattice::{Affine, Constraint, Region};
 use qsym_operator::{Operator, dimension};

@@ -5,7 +5,8 @@
 use super::combination::grouped;
 use super::function;
 use super::predicate::{conjunction, remainder};
-use crate::term::{Op, Term, index, shortest};
+use crate::op::Op;
+use crate::term::{Term, index, shortest};
 use qsym_algebra::{Rational, Scalar};
 use qsym_lattice::{Affine, Constraint, ExpPoly, Reg, Region};
 use qsym_operator::Piece;

@@ -3,7 +3,8 @@
 use super::combination::{combination, grouped};
 use super::function;
 use super::predicate::{conjunction, remainder};
-use crate::term::{Op, Term, shortest};
+use crate::op::Op;
+use crate::term::{Term, shortest};
 use qsym_algebra::{Poly, Rational, Scalar};
 use qsym_lattice::{Affine, Constraint, ExpPoly, Monomial, Reg, Region};
 use qsym_operator::dimension;
@@ -62,7 +63,7 @@ fn values(reg: Reg, values: &[usize]) -> Term {
         let missing = (0..size).filter(|value| values.binary_search(value).is_err());
         best = shortest(Term::all(missing.map(|value| compared(Comparison::NotEqual, value))), [best]);
     }
-    if let [first, second, ..] = *values
+    if let [first, second, _, ..] = *values
         && values.iter().copied().eq((first % (second - first)..size).step_by(second - first))
     {
         let class = remainder(&Affine::var(reg), &number(second - first));

@@ -130,7 +130,10 @@ impl<'p> Analysis<'p> {
         let attempt = |cost: &CostModel, precision, post: &Expectation| {
             let recorder = Recorder::default();
             let mode = Mode { cost, precision, recorder: Some(&recorder) };
-            self.pre(&goal, mode, post).ok().map(|_| recorder.finish())
+            self.pre(&goal, mode, post).ok()?;
+            let by_tables = || self.engine.by_tables(&goal, Mode::new(cost, precision), post, true).ok();
+            let found = (goal.order == 1 && precision != Precision::Upper).then(by_tables).flatten();
+            Some(Trace { rules: found.map(|found| found.steps).unwrap_or_default(), ..recorder.finish() })
         };
         match goal.signed {
             true => attempt(&self.engine.free, Precision::Signed, &goal.post),
@@ -143,6 +146,10 @@ impl<'p> Analysis<'p> {
     fn pre(&self, goal: &Goal, mode: Mode, post: &Expectation) -> Result<Expectation, Stuck> {
         if goal.order == 0 {
             return Ok(Expectation::identity());
+        }
+        if goal.order == 1 && mode.recorder.is_none() && matches!(mode.precision, Precision::Exact | Precision::Signed)
+        {
+            return Ok(self.engine.by_tables(goal, mode, post, false)?.expectation);
         }
         let run = |mode: Mode, post| self.engine.sequence(goal.body, mode, post);
         let post = vec![post.clone(); goal.order];

@@ -10,6 +10,7 @@ mod lemma;
 mod loops;
 mod premises;
 mod search;
+mod tables;
 mod trace;
 mod transformer;
 

@@ -3,6 +3,7 @@
 use qsym_algebra::Poly;
 use qsym_operator::{Expectation, Operator};
 use qsym_program::{Location, Statement};
+use qsym_rewrite::TableStep;
 use std::cell::RefCell;
 
 /// One use of a proof rule, or one remark on how its witnesses were found.
@@ -42,6 +43,8 @@ pub struct Trace {
     pub annotations: Vec<(Location, Expectation)>,
     /// In source order.
     pub loops: Vec<LoopTrace>,
+    /// The e-graph's steps outside the loops, from the last statement to the first. A higher moment has none.
+    pub rules: Vec<TableStep>,
 }
 
 #[derive(Default)]

@@ -169,7 +169,7 @@ pub(super) struct Run {
 
 #[derive(Args)]
 pub(super) struct Rewrite {
-    /// An operator. Without --in, a register that a gate or a ket-bra is placed on is a qubit, and any other an int
+    /// An operator. Without --in, a register that a gate or a ket-bra of 0s and 1s is placed on is a qubit, and any other an int
     #[arg(allow_hyphen_values = true)]
     pub expression: String,
     /// Take registers, parameters and names from a program

@@ -3,6 +3,7 @@
 mod analyse;
 mod args;
 mod examples;
+mod rewrite;
 mod terminal;
 
 use crate::Error;
@@ -11,6 +12,7 @@ use crate::show::{Page, Style, json};
 use args::{Cli, Command, Global};
 use clap::{CommandFactory, Parser};
 use qsym_syntax::Diagnostic;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -120,7 +122,11 @@ fn prepare(Cli { command, global }: &Cli) -> Result<Work<'_>, Error> {
         }
         Command::Examples { name: None } => Box::new(|_| Ok(examples::list(global))),
         Command::Examples { name: Some(name) } => Box::new(|_| examples::print(name, global)),
-        Command::Rewrite(_) => return Err(Error::new("qsym::usage", "not here yet")),
+        Command::Rewrite(args) => {
+            let read = |path: &Option<PathBuf>| path.as_deref().map(terminal::read).transpose();
+            let files = rewrite::Files { program: read(&args.file)?, rules: read(&args.rules)? };
+            Box::new(move |clock| rewrite::rewrite(&files, args, global, clock))
+        }
         Command::Completions { shell } => Box::new(|_| {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "qsym", &mut script);

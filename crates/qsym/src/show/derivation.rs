@@ -62,11 +62,15 @@ fn is_loop(statement: &Statement) -> bool {
     matches!(statement.kind, StatementKind::While(_))
 }
 
-fn note(reporter: &mut Reporter, depth: usize, x: &Expectation) {
-    let text = match reporter.readable(x) {
+fn described(reporter: &Reporter, x: &Expectation) -> String {
+    match reporter.readable(x) {
         Some(expr) => reporter.notation.expr(&expr).to_string(),
         None => summary::summary(x, reporter.notation),
-    };
+    }
+}
+
+fn note(reporter: &mut Reporter, depth: usize, x: &Expectation) {
+    let text = described(reporter, x);
     reporter.page.line(depth, &format!("// {text}"));
 }
 
@@ -236,7 +240,19 @@ fn follow(body: &[Statement], before: Vec<Operator>) -> Option<Vec<Operator>> {
     })
 }
 
-fn rules(_reporter: &mut Reporter, _trace: &Trace) {}
+/// The e-graph's steps: each rule of the tables with the value that it gives.
+fn rules(reporter: &mut Reporter, trace: &Trace) {
+    reporter.page.gap();
+    if trace.rules.is_empty() {
+        return reporter.page.line(1, "The e-graph has no steps here: its tables give exact first moments only.");
+    }
+    reporter.page.titled(1, Tone::Strong, "Rules", ", from the last statement to the first");
+    for step in &trace.rules {
+        let [post, pre] = [&step.post, &step.pre].map(|x| described(reporter, &x.canonical()));
+        reporter.page.line(2, &format!("line {}, {}: `{}`", step.location.line, step.rule, step.law));
+        reporter.page.line(3, &format!("takes {post} to {pre}"));
+    }
+}
 
 #[cfg(test)]
 mod tests {

@@ -1,6 +1,7 @@
 //! Tests of the whole product: each file of the corpus, each page of the docs, and the command's contract.
 //!
-//! With `QSYM_BLESS` set, as `cargo xtask bless` does, expected outputs are renewed and not compared.
+//! With `QSYM_BLESS` set, as `cargo xtask bless` does, expected outputs are renewed and not compared. `QSYM`
+//! names another binary to test, such as a release build.
 
 mod command;
 mod corpus;
@@ -60,7 +61,7 @@ impl Output {
 }
 
 fn command(words: &[impl AsRef<str>]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_qsym"));
+    let mut command = Command::new(std::env::var_os("QSYM").unwrap_or(env!("CARGO_BIN_EXE_qsym").into()));
     command.current_dir(root()).args(words.iter().map(AsRef::as_ref));
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command

@@ -9,8 +9,10 @@ use qsym_algebra::limit::Limit;
 use qsym_calculus::{Analysis, Judgement, Verdict};
 use qsym_elaborate::Setting;
 use qsym_operator::Claim;
-use qsym_program::Location;
 use std::collections::BTreeMap;
+
+/// The values of the parameters that are tried before any symbolic work.
+const EARLY_SAMPLES: usize = 5;
 
 pub(crate) struct Checked {
     pub claim: Claim,
@@ -23,6 +25,18 @@ pub(crate) struct Checked {
     pub conditional: bool,
 }
 
+impl Checked {
+    fn at(claim: &Claim, judgement: Judgement, settings: &[(String, Angle)]) -> Self {
+        Self {
+            claim: claim.clone(),
+            judgement,
+            settings: settings.to_vec(),
+            when: Condition::default(),
+            conditional: false,
+        }
+    }
+}
+
 pub(crate) struct Claims {
     pub loaded: Loaded,
     pub checked: Vec<Checked>,
@@ -33,14 +47,38 @@ type Judgements = BTreeMap<usize, Judgement>;
 
 pub(crate) fn check(input: &Input, clock: Clock) -> Result<Claims, Error> {
     let input = input.with_claims();
-    let cases = judge_cases(&input, clock)?;
-    let mut claims = BTreeMap::new();
+    let mut checked = if input.has_parameters() { early_failures(&input, clock)? } else { BTreeMap::new() };
+    let rest = input.with_claims_where(|place| checked.range(place).next().is_none());
+    let cases = judge_cases(&rest, clock)?;
     for claim in cases.results().flat_map(|(loaded, _)| &loaded.module.claims) {
-        claims.entry(claim.location.bytes.start).or_insert(claim);
+        checked.entry(claim.location.bytes.start).or_insert_with(|| conclude(&rest, &cases, claim, clock));
     }
-    let checked = claims.into_values().map(|claim| conclude(&input, &cases, claim, clock)).collect();
     let loaded = cases.cases.into_iter().find_map(|case| case.result.ok()).expect("at least one case has a result").0;
-    Ok(Claims { loaded, checked })
+    Ok(Claims { loaded, checked: checked.into_values().collect() })
+}
+
+/// The claims that fail at the simplest values of the parameters, which is much quicker to find than with symbols.
+fn early_failures(input: &Input, clock: Clock) -> Result<BTreeMap<usize, Checked>, Error> {
+    let module = clock.read(|| input.load())?.module;
+    let mut failures = BTreeMap::new();
+    for settings in samples(&module.program.parameters).into_iter().take(EARLY_SAMPLES) {
+        let open = input.with_claims_where(|place| failures.range(place).next().is_none());
+        let Some(mut judgements) = judge_at(open, &settings, clock).filter(|_| !settings.is_empty()) else { break };
+        let is_decided = judgements.values().all(|judgement| judgement.verdict != Verdict::Unknown);
+        for claim in &module.claims {
+            let offset = claim.location.bytes.start;
+            failures.extend(
+                judgements
+                    .remove(&offset)
+                    .filter(fails)
+                    .map(|failure| (offset, Checked::at(claim, failure, &settings))),
+            );
+        }
+        if !is_decided {
+            break;
+        }
+    }
+    Ok(failures)
 }
 
 fn judge_cases(input: &Input, clock: Clock) -> Result<Cases<Judgements>, Error> {
@@ -68,13 +106,7 @@ fn fails(judgement: &Judgement) -> bool {
 
 fn conclude(input: &Input, cases: &Cases<Judgements>, claim: &Claim, clock: Clock) -> Checked {
     let offset = claim.location.bytes.start;
-    let checked = |judgement: Judgement, when| Checked {
-        claim: claim.clone(),
-        judgement,
-        settings: Vec::new(),
-        when,
-        conditional: false,
-    };
+    let checked = |judgement: Judgement, when| Checked { when, ..Checked::at(claim, judgement, &[]) };
     let judgement_in = |index: usize| match &cases.cases[index].result {
         Ok((_, judgements)) => {
             judgements.get(&offset).cloned().unwrap_or_else(|| Judgement::unknown("it is not defined"))
@@ -108,15 +140,13 @@ fn conclude(input: &Input, cases: &Cases<Judgements>, claim: &Claim, clock: Cloc
         };
         let free = &loaded.module.program.parameters;
         if free.is_empty() && fails(&judgements[index]) {
-            return Checked {
-                settings: Vec::from_iter(point),
-                ..checked(judgements[index].clone(), Condition::default())
-            };
+            return Checked::at(claim, judgements[index].clone(), point.as_slice());
         }
         for sample in samples(free).into_iter().take_while(|sample| !sample.is_empty() && !clock.is_up()) {
             let settings: Vec<(String, Angle)> = point.iter().cloned().chain(sample).collect();
-            if let Some(failure) = judge_at(input, &settings, &claim.location, clock).filter(fails) {
-                return Checked { settings, ..checked(failure, Condition::default()) };
+            let there = judge_at(input.with_claims_where(|place| place.start <= offset), &settings, clock);
+            if let Some(failure) = there.and_then(|mut judgements| judgements.remove(&offset)).filter(fails) {
+                return Checked::at(claim, failure, &settings);
             }
         }
     }
@@ -132,9 +162,7 @@ fn conclude(input: &Input, cases: &Cases<Judgements>, claim: &Claim, clock: Cloc
     }
 }
 
-fn judge_at(input: &Input, settings: &[(String, Angle)], claim: &Location, clock: Clock) -> Option<Judgement> {
-    let earlier = input.with_claims_where(|place| place.start <= claim.bytes.start);
-    let fixed =
-        settings.iter().fold(earlier, |input, (name, value)| input.narrowed(name, Setting::Exact(value.clone())));
-    judge(&clock.read(|| fixed.load()).ok()?, clock).remove(&claim.bytes.start)
+fn judge_at(input: Input, settings: &[(String, Angle)], clock: Clock) -> Option<Judgements> {
+    let fixed = settings.iter().fold(input, |input, (name, value)| input.narrowed(name, Setting::Exact(value.clone())));
+    Some(judge(&clock.read(|| fixed.load()).ok()?, clock))
 }

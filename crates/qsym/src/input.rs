@@ -5,7 +5,7 @@ use qsym_elaborate::{Module, Options, Setting};
 use qsym_operator::{Query, State};
 use qsym_program::CostModel;
 use qsym_qasm::Circuit;
-use qsym_syntax::{File, Item, ItemKind, Source};
+use qsym_syntax::{Declaration, File, Item, ItemKind, Source};
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -66,6 +66,11 @@ impl Input {
         let mut narrowed = Self { is_narrowed: true, ..self.clone() };
         narrowed.set(name, setting);
         narrowed
+    }
+
+    pub fn has_parameters(&self) -> bool {
+        let declares = |item: &Item| matches!(&item.kind, ItemKind::Declaration(it) if matches!(**it, Declaration::Parameters { .. }));
+        self.file.items.iter().any(declares)
     }
 
     pub fn with_claims(&self) -> Self {

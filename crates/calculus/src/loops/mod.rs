@@ -17,7 +17,7 @@ use crate::trace::{LoopTrace, Step};
 use crate::transformer::{Mode, Moments, Precision, charge, conjugate, join};
 use qsym_algebra::Scalar;
 use qsym_operator::{Expectation, Operator};
-use qsym_program::{Statement, StatementKind};
+use qsym_program::{CostModel, Reward, Statement, StatementKind};
 use std::cmp::Ordering;
 use std::rc::Rc;
 
@@ -84,10 +84,11 @@ impl Engine {
     fn fixed_point(&self, statement: &Statement, mode: Mode, source: &Expectation) -> Result<Rc<Solution>, Stuck> {
         let state = self.state_of(statement)?;
         let functional = Functional::new(self, &state);
-        let pays = |weight: &Scalar| weight.sign() == Some(Ordering::Greater);
         let problem = Problem {
             signed: mode.precision == Precision::Signed,
-            coercive: pays(&mode.cost.of(statement)) || pays(&mode.cost.iteration),
+            coercive: pays(&mode.cost.of(statement))
+                || pays(&mode.cost.iteration)
+                || pays_at_once(state.body(), mode.cost) == Some(true),
         };
         match functional.least(source, problem) {
             Ok(solution) => Ok(solution),
@@ -110,4 +111,23 @@ impl Engine {
         let ends: Operator = exact(&self.free, Expectation::identity())?.finite;
         Some(&paid + &post.map(|part| &ends * part))
     }
+}
+
+fn pays(weight: &Scalar) -> bool {
+    weight.sign() == Some(Ordering::Greater)
+}
+
+/// Whether every run through `body` pays a fixed amount before it meets a loop; `None` if it does neither.
+fn pays_at_once(body: &[Statement], cost: &CostModel) -> Option<bool> {
+    body.iter().find_map(|statement| match &statement.kind {
+        _ if pays(&cost.of(statement)) => Some(true),
+        StatementKind::Reward(Reward::Finite(parts)) if cost.rewards => match &parts[..] {
+            [(region, amount)] if region.is_all() => amount.as_constant().is_some_and(|x| pays(&x)).then_some(true),
+            _ => None,
+        },
+        StatementKind::Block { body, .. } if !cost.charges_whole(statement) => pays_at_once(body, cost),
+        _ => Statement::walk(std::slice::from_ref(statement))
+            .any(|inner| matches!(inner.kind, StatementKind::While(_)))
+            .then_some(false),
+    })
 }

@@ -141,7 +141,7 @@ mod tests {
 
     #[test]
     fn bounds_keep_the_value_between_them() {
-        assert_eq!(around(0.636_619_4, 0.636_620_2), ("0.63661939".into(), "0.63662021".into()));
+        assert_eq!(around(1.0 / 3.0, 1.0 / 3.0 + 1e-6), ("0.33333333".into(), "0.33333434".into()));
         assert_eq!(around(2.0 / 3.0, f64::INFINITY), ("0.666666".into(), "∞".into()));
     }
 

@@ -72,7 +72,6 @@ pub(crate) fn value(value: &Value, notation: &Notation) -> Json {
 }
 
 fn forms(branches: &[Branch<Form>], notation: &Notation) -> Json {
-    let text = |x| notation.expectation(x).text().to_owned();
     let fields = |form: &Form| match &form.outcome {
         Outcome::Exact(exact) => json!({"status": "exact", "expectation": notation.expectation(exact).text()}),
         Outcome::Bounds { lower, upper, reason } => json!({
@@ -84,7 +83,7 @@ fn forms(branches: &[Branch<Form>], notation: &Notation) -> Json {
     };
     let invariants =
         branches.iter().filter(|branch| branch.when.is_always()).flat_map(|branch| &branch.content.invariants);
-    let claims: Json = invariants.map(|it| invariant_claim(it, &text(&it.post), &text(&it.bound))).collect();
+    let claims: Json = invariants.map(|it| invariant_claim(it, notation)).collect();
     let status = json!({"status": if is_exact(branches) { "exact" } else { "bounds" }});
     joined(joined(status, by_case(branches, notation, fields)), sparse(json!({"invariants": claims})))
 }

@@ -146,10 +146,10 @@ impl Reporter<'_> {
     }
 
     fn invariant(&mut self, depth: usize, invariant: &Invariant) {
-        let (Some(post), Some(bound)) = (self.readable(&invariant.post), self.readable(&invariant.bound)) else {
+        if !self.extras.full && ![&invariant.post, &invariant.bound].into_iter().all(summary::is_readable) {
             return self.page.line(depth, "The upper bound rests on an invariant, which `--full` prints.");
-        };
-        let claim = invariant_claim(invariant, &print(&post, Style::Ascii), &print(&bound, Style::Ascii));
+        }
+        let claim = invariant_claim(invariant, self.notation);
         let proviso =
             invariant.unlabelled.map(|line| format!(" once the loop on line {line} is labelled `Loop{line}:`"));
         self.page.line(depth, &format!("`qsym check` accepts this invariant{}:", proviso.unwrap_or_default()));
@@ -214,8 +214,10 @@ pub(super) fn loop_name(label: Option<&str>, line: usize) -> String {
     label.map_or(format!("The loop on line {line}"), |label| format!("Loop {label} (line {line})"))
 }
 
-/// The claim that states an invariant, given its two operators in ASCII.
-pub(super) fn invariant_claim(invariant: &Invariant, post: &str, bound: &str) -> String {
+/// The claim that states an invariant, in ASCII.
+pub(super) fn invariant_claim(invariant: &Invariant, notation: &Notation) -> String {
+    let [post, bound] =
+        [&invariant.post, &invariant.bound].map(|x| print(&notation.writer.expectation(x), Style::Ascii));
     let label = invariant.label.clone().or(invariant.unlabelled.map(|line| format!("Loop{line}")));
     let label = label.map_or(String::new(), |label| format!("[{label}]"));
     let query = match invariant.kind {

@@ -6,7 +6,7 @@ use qsym_operator::{Expectation, Operator, dimension};
 
 /// In machine words of the normal form, and in characters of the printed one.
 const READABLE_WORDS: usize = 2000;
-pub(super) const READABLE_CHARACTERS: usize = 1500;
+pub(super) const READABLE_CHARACTERS: usize = 800;
 const NAMED_REGISTERS: usize = 8;
 const LARGEST_SPECTRUM: usize = 1 << 12;
 const LANCZOS_STEPS: usize = 200;

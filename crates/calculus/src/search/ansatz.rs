@@ -105,7 +105,8 @@ impl Ansatz {
                 motion.paths.iter().filter_map(|path| path.change(&builder.chart.form(counter)).as_constant().cloned());
             let stride = steps.fold(Rational::zero(), |stride, step| stride.gcd(&step)).numer().max(Rational::one());
             moving.refine(counter, &stride);
-            for cell in coarse.iter().filter(|_| level.roots && (!builder.fibre.truncated || level.bands <= 1)) {
+            // Cutting the bands off changes the recurrence, and its roots would be those of the cut.
+            for cell in coarse.iter().filter(|_| level.roots && !builder.fibre.truncated) {
                 if let Some(spectrum) = builder.spectrum(cell, counter, period, bands)? {
                     moving.refine(counter, &Rational::from(spectrum.period as i64));
                     spectra.push((cell.clone(), counter, spectrum));
@@ -119,7 +120,7 @@ impl Ansatz {
         }
         moving.widen(margin);
         let mut cells = moving.cells(&inside);
-        if level.roots {
+        if level.roots && !builder.fibre.truncated {
             // A short stretch has no room to find roots in, so each of its points gets a value.
             let short = 2 * (builder.clearance(period, bands) as usize).min(32) + 1;
             cells = cells.iter().flat_map(|cell| cell.slices(short)).collect();

@@ -40,19 +40,26 @@ fn test(path: &str) -> Result<(), Failed> {
             let verdicts = run("check", &shared).text();
             assert_eq!(reported_verdicts(&verdicts), claims, "{verdicts}");
         }
-        let invariants =
-            report.stdout.lines().filter(|line| line.trim().starts_with("claim ") && !line.contains("[Loop"));
-        let invariants: String = invariants.collect();
-        if !invariants.is_empty() {
-            let bare: String = text.split_inclusive('\n').filter(|line| !line.starts_with("claim")).collect();
-            let checked = qsym(&words("check", "-", &shared), bare + &invariants);
-            assert_eq!(checked.status, 0, "a printed invariant is not accepted: {}", checked.text());
-        }
-        if path.ends_with(".qr") {
+        if path.ends_with(".qr") && report.status == 0 {
             laws::hold(&text);
+        } else if path.ends_with(".qr") {
+            let bare: String = text.split_inclusive('\n').filter(|line| !line.starts_with("claim")).collect();
+            let checked = qsym(&words("check", "-", &shared), bare + &claims_from_bounds(&report.stdout));
+            assert_eq!(checked.status, 0, "a printed bound or invariant does not read back: {}", checked.text());
         }
     }
     expect_file(&format!("{}.out", path.rsplit_once('.').map_or(path, |(stem, _)| stem)), &transcript)
+}
+
+/// The invariants of a report, and for each of its bounds a claim that is trivial once it has been read.
+fn claims_from_bounds(report: &str) -> String {
+    let claim = |line: &str| match line.split_once(" ⊒ ").or(line.split_once(" ⊑ ")) {
+        Some((_, bound)) if !bound.contains(['`', '≈']) && !bound.contains("    ") => {
+            Some(format!("claim {bound} <= inf;"))
+        }
+        _ => (line.trim().starts_with("claim ") && !line.contains("[Loop")).then(|| line.to_owned()),
+    };
+    report.lines().filter_map(claim).collect()
 }
 
 /// By line. The verdict of a claim of several lines is marked on its last.

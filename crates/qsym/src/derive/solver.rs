@@ -6,10 +6,11 @@ use super::forward::{self, Forward};
 use crate::clock::Clock;
 use crate::openqasm;
 use crate::value::{Value, decimals_around};
+use qsym_algebra::conditions::quietly;
 use qsym_algebra::limit::Limit;
 use qsym_algebra::{Rational, Scalar};
 use qsym_calculus::{Analysis, Outcome, Trace};
-use qsym_operator::{Expectation, Operator, Query, QueryKind, State};
+use qsym_operator::{Expectation, Operator, Query, QueryKind, State, order};
 use qsym_program::{CostModel, Ket, Program, Statement, StatementKind};
 
 /// The digits of a constant's bounds.
@@ -100,6 +101,13 @@ impl<'p> Solver<'p> {
             if is_exact {
                 return Form { outcome, trace: None, invariants: Vec::new() };
             }
+        }
+        if let (Outcome::Bounds { upper, .. }, QueryKind::Terminates) = (&mut outcome, query.kind)
+            && self.clock.finish(|| quietly(|| order::compare(&Expectation::identity(), upper).is_proved())) == Ok(true)
+        {
+            // Every probability is below 1, with no invariant to show it.
+            *upper = Expectation::identity();
+            return Form { outcome, trace: None, invariants: Vec::new() };
         }
         let invariants = trace.iter().flat_map(|trace| invariants(body, query, trace)).collect();
         Form { outcome, trace, invariants }

@@ -84,7 +84,8 @@ fn boundaries(folder: &Path) -> Result<Vec<String>> {
 
 fn module(path: &Path, text: &str) -> Vec<String> {
     let place = shown(path).to_string();
-    let is_library = place.starts_with("crates/") && place.contains("/src/") && !place.contains("/qsym/src/command/");
+    let is_library = place.starts_with("crates/")
+        && !["/tests", "/examples/", "/build.rs", "/qsym/src/command/"].iter().any(|part| place.contains(part));
     let mut code =
         text.lines().take_while(|line| *line != "#[cfg(test)]").filter(|line| !line.trim().starts_with("//"));
     let prints = code.any(|line| ["print!(", "println!(", "dbg!("].iter().any(|call| line.contains(call)));

@@ -2,6 +2,7 @@
 
 use crate::lemma::Lemmas;
 use crate::loops::LoopState;
+use crate::runs::Runs;
 use qsym_operator::{Kraus, Operator};
 use qsym_program::{CostModel, Gate, Loop, Test};
 use std::cell::{Cell, RefCell};
@@ -50,6 +51,7 @@ pub(crate) struct Engine {
     gates: Memo<Gate, Kraus>,
     tests: Memo<Test, [Kraus]>,
     loops: Memo<Loop, LoopState>,
+    pub runs: Runs,
     /// The model that charges nothing.
     pub free: CostModel,
     pub lemmas: Lemmas,

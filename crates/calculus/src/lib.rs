@@ -9,6 +9,7 @@ mod engine;
 mod lemma;
 mod loops;
 mod premises;
+mod runs;
 mod search;
 mod tables;
 mod trace;

@@ -45,7 +45,21 @@ impl Engine {
         Ok(self.sequence(body, mode, vec![post])?.swap_remove(0))
     }
 
-    pub fn sequence(&self, body: &[Statement], mode: Mode, post: Moments) -> Result<Moments, Stuck> {
+    pub fn sequence(&self, mut body: &[Statement], mode: Mode, mut post: Moments) -> Result<Moments, Stuck> {
+        while !body.is_empty() {
+            let varies = post.iter().any(|x| !is_constant(&x.finite) || !is_constant(&x.infinite));
+            let (length, product) = if varies && mode.recorder.is_none() { self.last_run(body) } else { (0, None) };
+            let (earlier, last) = body.split_at(body.len() - length.max(1));
+            post = match product {
+                Some(kraus) => charge(&last.iter().map(|gate| mode.cost.of(gate)).sum(), conjugate(&kraus, &post)),
+                None => self.one_by_one(last, mode, post)?,
+            };
+            body = earlier;
+        }
+        Ok(post)
+    }
+
+    fn one_by_one(&self, body: &[Statement], mode: Mode, post: Moments) -> Result<Moments, Stuck> {
         body.iter().rev().try_fold(post, |post, statement| {
             limit::poll();
             let pre = match &statement.label {

@@ -71,7 +71,8 @@ impl Block {
                 continue;
             }
             let room = CHEAP.max(4 * stored(&product));
-            if expanded_size(&product.factors, &registers) <= room && dimension(&registers) <= room {
+            let fits = expanded_size(&product.factors, &registers) <= room && dimension(&registers) <= room;
+            if fits && !(product.is_string() && dimension(&registers) > SMALL) {
                 registers.iter().for_each(|&reg| holding.entry(reg).or_default().push(clusters.len()));
             }
             clusters.push((registers, room, vec![product]));
@@ -169,7 +170,11 @@ impl Block {
                 continue;
             }
             for a in &left.products {
-                products.extend(right.products.iter().filter_map(|b| Product::multiply(&[a, middle, b])));
+                for product in right.products.iter().filter_map(|b| Product::multiply(&[a, middle, b])) {
+                    // Once, as a factor outgrows the small spaces.
+                    let outgrows = middle.width() <= SMALL && (SMALL + 1..=CHEAP).contains(&product.width());
+                    products.extend(outgrows.then(|| product.strings()).flatten().unwrap_or_else(|| vec![product]));
+                }
             }
         }
         Self::from_products(products)

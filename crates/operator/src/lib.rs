@@ -14,6 +14,7 @@ mod factor;
 mod kraus;
 mod operator;
 pub mod order;
+mod pauli;
 mod piece;
 mod product;
 pub mod series;

@@ -25,7 +25,7 @@ impl Product {
             let pivot = factor.matrix().entries().first()?.2.clone();
             if factor.registers().is_empty() {
                 scale *= pivot;
-            } else if let Some(inverse) = pivot.as_rational().filter(|_| !pivot.is_one()).and_then(|_| pivot.inv()) {
+            } else if let Some(inverse) = is_worth_extracting(&pivot, &factor).then(|| pivot.inv()).flatten() {
                 factors.push(factor.with_matrix(factor.matrix().scale(&inverse)));
                 scale *= pivot;
             } else {
@@ -95,6 +95,13 @@ impl Product {
             mean * factor.matrix().trace() * Scalar::ratio(1, factor.matrix().dim() as i64)
         })
     }
+}
+
+/// Factors that start with 1 are recognised as multiples of each other. For a large one with long numbers, that is not
+/// worth a gcd for every entry.
+fn is_worth_extracting(pivot: &Scalar, factor: &Factor) -> bool {
+    let is_cheap = || pivot.size() <= 64 || factor.matrix().entries().len() <= 16;
+    pivot.as_rational().is_some() && !pivot.is_one() && is_cheap()
 }
 
 /// Factors of several operands that overlap, each with its operand's position.

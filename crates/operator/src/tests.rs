@@ -127,3 +127,20 @@ fn a_pauli_string_on_many_qubits_stays_one_product() {
     assert!(Block::sum([spread.clone(), everywhere.scale(&Scalar::from(-1))]).is_zero());
     assert!(!Block::sum([spread, everywhere.times(&gate("Z", &qubits[7..8]))]).is_zero());
 }
+
+#[test]
+fn a_projector_stays_two_strings_under_clifford_gates() {
+    let qubits: Vec<Reg> = (0..40).map(|id| Reg { id, kind: Kind::Finite(2) }).collect();
+    let gate = |name: &str, on: &[Reg]| {
+        crate::Kraus::new(&qsym_program::LinearMap::from_matrix(on.to_vec(), gates::gate(name).unwrap().into()), true)
+    };
+    let layer = |pair: &[Reg]| [gate("H", &pair[..1]), gate("CX", pair), gate("H", &pair[1..]), gate("S", &pair[..1])];
+    let circuit: Vec<crate::Kraus> = qubits.windows(2).flat_map(layer).collect();
+    let start = Operator::ket_bra(qubits[0], &Affine::default(), &Affine::default());
+    let spread = circuit.iter().fold(start.clone(), |x, kraus| kraus.conjugate(&x));
+    assert_eq!(spread.as_block().unwrap().products().len(), 2);
+    assert!(spread.finite_registers().len() > 20);
+    let inverse = |kraus: &crate::Kraus| crate::Kraus::new(&kraus.operator().adjoint_map(), true);
+    let undone = circuit.iter().rev().fold(spread, |x, kraus| inverse(kraus).conjugate(&x));
+    assert!(undone.equals(&start));
+}

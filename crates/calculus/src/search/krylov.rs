@@ -1,5 +1,6 @@
 //! Loops whose terms C, Φ(C), … span a finite space: finite registers, multiplying updates, unread counters.
 
+use super::finite;
 use crate::engine::Stuck;
 use crate::loops::{Found, Functional, Problem, rules};
 use qsym_algebra::{Poly, Scalar, Span, conditions, limit};
@@ -24,11 +25,21 @@ pub(super) struct Krylov<'a> {
     /// How many terms have brought a new region or function.
     novelties: usize,
     obstacle: Option<String>,
+    /// Whether the search for large blocks has had its turn.
+    handed_over: bool,
 }
 
 impl<'a> Krylov<'a> {
     pub fn new(functional: &'a Functional<'a>, source: &Operator, problem: Problem) -> Self {
-        Self { functional, problem, terms: vec![source.clone()], shapes: BTreeSet::new(), novelties: 0, obstacle: None }
+        Self {
+            functional,
+            problem,
+            terms: vec![source.clone()],
+            shapes: BTreeSet::new(),
+            novelties: 0,
+            obstacle: None,
+            handed_over: false,
+        }
     }
 
     pub fn terms(&self) -> &[Operator] {
@@ -44,6 +55,12 @@ impl<'a> Krylov<'a> {
         let mut checkpoint = self.terms.len() + 1;
         while self.obstacle.is_none() {
             let Some(last) = self.terms.last() else { break };
+            if let Some(channel) = self.functional.channel(last).filter(|_| !self.handed_over) {
+                self.handed_over = true;
+                if let Some(found) = finite::search(self.functional, channel, &self.terms[0], self.problem) {
+                    return Ok(Some(found));
+                }
+            }
             let term = match self.functional.next(last, self.problem)? {
                 Ok(term) => term,
                 Err(infinite) => return Ok(Some(infinite)),

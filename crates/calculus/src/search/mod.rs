@@ -27,7 +27,7 @@ const CHEAP_LEVELS: usize = 4;
 
 /// ∑ Φᵏ(source), or a part on which it is infinite.
 pub(crate) fn sum(functional: &Functional, source: &Operator, problem: Problem) -> Result<Found, Stuck> {
-    if let Some(found) = guess(functional, source).or_else(|| finite::search(functional, source, problem)) {
+    if let Some(found) = guess(functional, source) {
         return Ok(found);
     }
     let mut krylov = Krylov::new(functional, source, problem);

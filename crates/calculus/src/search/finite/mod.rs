@@ -46,9 +46,8 @@ enum Method {
     Lifting,
 }
 
-/// ∑ Φᵏ(source), if the loop is of this kind and its numbers have no symbols.
-pub(super) fn search(functional: &Functional, source: &Operator, problem: Problem) -> Option<Found> {
-    let channel = functional.channel(source)?;
+/// ∑ Φᵏ(source), if its numbers have no symbols and it is within the limits.
+pub(super) fn search(functional: &Functional, channel: &Channel, source: &Operator, problem: Problem) -> Option<Found> {
     // A permutation keeps a sparse source sparse, which only the lifting makes use of.
     let mixes = channel.factors().is_some_and(|all| all.iter().any(|k| k.rows().any(|row| row.len() > 1)));
     let methods = mixes.then_some(Method::Stein).into_iter().chain([Method::Lifting]);

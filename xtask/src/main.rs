@@ -1,5 +1,6 @@
 //! Chores of this repository: `cargo xtask TASK`. Each task is a module with a `run` function.
 
+mod bench;
 mod bless;
 mod install;
 mod soak;
@@ -12,6 +13,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Task = fn(&[String]) -> Result;
 
 const TASKS: &[(&str, &str, Task)] = &[
+    ("bench", "[FILTER]  time the families of programs beside other solvers", bench::run),
     ("bless", "[FILTER]  renew the corpus's snapshots and the outputs in the docs", bless::run),
     ("install", "          install from git and from packages, and derive the walk with each", install::run),
     ("soak", "[--help]  compare derive, run and values at a state on random programs", soak::run),

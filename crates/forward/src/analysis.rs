@@ -49,7 +49,7 @@ impl<'p> Analysis<'p> {
     pub fn with_effort(body: &'p [Statement], start: &[(Scalar, Ket)], kept: &[Reg], effort: Effort) -> Self {
         let given: Vec<Reg> = start.iter().flat_map(|(_, ket)| ket.registers.clone()).collect();
         let graph = Graph::new(body, &given, kept);
-        let mut space = Space::new(graph.operations.len());
+        let mut space = Space::default();
         let parts = start.iter().map(|(weight, ket)| (weight.clone(), collect(space.vector(ket, Point::new()))));
         let (weights, start): (Vec<Scalar>, Vec<Vector>) = parts.filter(|(w, v)| !w.is_zero() && !v.is_empty()).unzip();
         let norms = start.iter().map(|vector| vector.iter().map(|(_, entry)| entry.norm_sqr()).sum::<Scalar>());

@@ -12,6 +12,7 @@ use std::rc::Rc;
 /// Limits on memory: the register values of all basis states in machine words, and the remembered terms.
 const MAX_WORDS: usize = 1 << 23;
 const MAX_TERMS: usize = 1 << 23;
+const PAGE: u32 = 16;
 
 pub type State = u32;
 
@@ -22,10 +23,6 @@ pub struct Table<T> {
 }
 
 impl<T: Clone + Eq + Hash> Table<T> {
-    pub fn new() -> Self {
-        Self { values: Vec::new(), numbers: FxHashMap::default() }
-    }
-
     pub fn number(&mut self, value: T) -> u32 {
         *self.numbers.entry(value).or_insert_with_key(|value| {
             self.values.push(value.clone());
@@ -35,6 +32,12 @@ impl<T: Clone + Eq + Hash> Table<T> {
 
     pub fn values(&self) -> &[T] {
         &self.values
+    }
+}
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self { values: Vec::new(), numbers: FxHashMap::default() }
     }
 }
 
@@ -56,23 +59,20 @@ pub struct Term {
     pub amplitude: u32,
 }
 
+#[derive(Default)]
 pub struct Space {
     /// The registers that are not 0.
     states: Table<Rc<[(Reg, Rational)]>>,
     words: usize,
     pub amplitudes: Table<Scalar>,
     pub terms: Vec<Term>,
-    /// For each operation, where the terms for a basis state lie.
-    columns: Vec<FxHashMap<State, Range<u32>>>,
+    /// Where the terms for an operation and a basis state lie, in pages of consecutive states, which are used together.
+    columns: Vec<Option<Range<u32>>>,
+    pages: FxHashMap<(u32, State), u32>,
     adjoints: FxHashMap<*const Matrix, Rc<Matrix>>,
 }
 
 impl Space {
-    pub fn new(operations: usize) -> Self {
-        let (states, amplitudes, columns) = (Table::new(), Table::new(), vec![FxHashMap::default(); operations]);
-        Self { states, words: 0, amplitudes, terms: Vec::new(), columns, adjoints: FxHashMap::default() }
-    }
-
     pub fn state(&mut self, values: impl IntoIterator<Item = (Reg, Rational)>) -> State {
         let values: Rc<[_]> = values.into_iter().filter(|(_, value)| !value.is_zero()).collect();
         let known = self.states.values().len();
@@ -114,17 +114,22 @@ impl Space {
 
     /// The positions in `terms` of the images of a basis state. No two share a Kraus operator and a target.
     pub fn column(&mut self, operations: &[Operation], index: usize, state: State) -> Range<usize> {
-        let range = self.columns[index].get(&state).cloned().unwrap_or_else(|| {
+        let page = self.pages.entry((index as u32, state / PAGE)).or_insert_with(|| {
+            self.columns.extend([const { None }; PAGE as usize]);
+            self.columns.len() as u32 - PAGE
+        });
+        let slot = (*page + state % PAGE) as usize;
+        let range = self.columns[slot].clone().unwrap_or_else(|| {
             limit::poll();
             let first = self.terms.len() as u32;
             for (branch, label, target, amplitude) in self.images(&operations[index], state) {
                 let amplitude = self.amplitudes.number(amplitude);
                 self.terms.push(Term { branch: branch as u32, label, target, amplitude });
             }
-            if self.terms.len() > MAX_TERMS {
+            if self.terms.len().max(self.columns.len() / 2) > MAX_TERMS {
                 limit::exceed("the runs reach too many basis states");
             }
-            self.columns[index].insert(state, first..self.terms.len() as u32);
+            self.columns[slot] = Some(first..self.terms.len() as u32);
             first..self.terms.len() as u32
         });
         range.start as usize..range.end as usize

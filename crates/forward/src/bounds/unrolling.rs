@@ -20,7 +20,7 @@ use qsym_lattice::{Point, Reg};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Where the runs may leave every finite space the bounds need not meet, so they get less work by this factor.
-const OPEN: usize = 5;
+const OPEN: usize = 8;
 /// What one basis state at one node costs the support.
 const SUPPORT_WORK: usize = 40;
 /// Runs of less mass than this are not followed.

@@ -39,7 +39,7 @@ pub struct Chain {
 impl Chain {
     /// `weights` are those of the start vectors.
     pub fn new(graph: &Graph, reach: &Reach, weights: &[Scalar], budget: &mut Budget) -> Self {
-        let mut chain = Self { cells: Table::new(), traces: Vec::new(), flows: Vec::new() };
+        let mut chain = Self { cells: Table::default(), traces: Vec::new(), flows: Vec::new() };
         for (weight, vector) in weights.iter().zip(&reach.start) {
             for ((route, to), entry) in chain.outer_product(reach, graph.entry, vector, vector, budget) {
                 chain.flows.push(Flow { from: None, route, to, weight: budget.multiply(weight, &entry) });

@@ -56,9 +56,7 @@ pub fn awaited_cut() -> Option<Scalar> {
 
 /// Runs `f`, and notes its conditions only if it succeeds: for an attempt that nothing depends on if it fails.
 pub fn tentatively(f: impl FnOnce() -> bool) -> bool {
-    let (success, notes) = with_notes(NOTES.with_borrow(|notes| notes.as_ref().map(|_| Notes::new())), f);
-    notes.iter().filter(|_| success).for_each(|(number, certain)| note(number, *certain));
-    success
+    unless(|success| !success, f)
 }
 
 /// Notes the denominators of a number that was found [`quietly`].
@@ -72,6 +70,15 @@ pub fn require_defined(number: &Scalar) {
         }
         Repr::Rational(_) | Repr::Surd(_) | Repr::Tower(_) => {}
     }
+}
+
+/// Runs `f`, and notes its conditions unless its result `is_final`: one that needs none of them.
+pub fn unless<T>(is_final: impl FnOnce(&T) -> bool, f: impl FnOnce() -> T) -> T {
+    let (result, notes) = with_notes(NOTES.with_borrow(|outer| outer.as_ref().map(|_| Notes::new())), f);
+    if !is_final(&result) {
+        notes.iter().for_each(|(number, certain)| note(number, *certain));
+    }
+    result
 }
 
 pub(crate) fn note_inverted(number: &Scalar) {

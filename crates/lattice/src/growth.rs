@@ -2,7 +2,7 @@
 
 use crate::sign::{residue_classes, subsets};
 use crate::{Affine, Constraint, ExpPoly, Kind, Monomial, Point, Reg, Region, Substitution, nonnegative};
-use qsym_algebra::{Rational, Scalar, limit};
+use qsym_algebra::{Rational, Scalar, conditions, limit};
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
@@ -12,6 +12,10 @@ const TIME: Reg = Reg { id: u32::MAX - 1, kind: Kind::Int };
 
 /// Whether |numerator/denominator| is bounded on the region, for each value of the parameters. `None` if undecided.
 pub fn is_bounded(numerator: &ExpPoly, denominator: &ExpPoly, on: &Region) -> Option<bool> {
+    conditions::unless(Option::is_some, || by_rays(numerator, denominator, on))
+}
+
+fn by_rays(numerator: &ExpPoly, denominator: &ExpPoly, on: &Region) -> Option<bool> {
     let chart = on.chart(numerator.registers().into_iter().chain(denominator.registers()));
     let [numerator, denominator] = [numerator, denominator].map(|f| f.substitute(&chart.registers));
     let Some(region) = Region::new(chart.inequalities.iter().cloned().map(Constraint::NonNegative)) else {
@@ -37,7 +41,9 @@ pub fn is_bounded(numerator: &ExpPoly, denominator: &ExpPoly, on: &Region) -> Op
         };
     }
     let ceiling = Scalar::from(Rational::from(2).pow(256));
-    nonnegative(&(squares[1].scale(&ceiling) - &squares[0]), &region).is_proved().then_some(true)
+    conditions::quietly(|| nonnegative(&(squares[1].scale(&ceiling) - &squares[0]), &region))
+        .is_proved()
+        .then_some(true)
 }
 
 /// Generators of the recession cone's part in each orthant.

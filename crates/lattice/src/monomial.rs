@@ -217,7 +217,9 @@ impl ExpPoly {
         let remainder = power_modulo(&poly, index.offset());
         let weights = remainder.coefficients().iter();
         if index.as_constant().is_some() {
-            return Self::constant(weights.zip(newton_sums(&poly)).map(|(weight, sum)| weight * sum).sum());
+            return Self::constant(
+                weights.zip(poly.power_sums(poly.coefficients().len())).map(|(weight, sum)| weight * sum).sum(),
+            );
         }
         let shifted = |offset: i64| PowerSum { poly: poly.clone(), index: index.with_offset(Rational::from(offset)) };
         (0..)
@@ -250,18 +252,6 @@ fn power_modulo(poly: &Poly, exponent: &Rational) -> Poly {
         }
     }
     power
-}
-
-/// The sums of the 0th to (degree − 1)th powers of the roots of the monic `poly`, by Newton's identities.
-fn newton_sums(poly: &Poly) -> Vec<Scalar> {
-    let c = poly.coefficients();
-    let degree = c.len() - 1;
-    let mut sums = vec![Scalar::from(degree as i64)];
-    for k in 1..degree {
-        let earlier: Scalar = (1..k).map(|j| &c[degree - j] * &sums[k - j]).sum();
-        sums.push(-(earlier + &c[degree - k] * Scalar::from(k as i64)));
-    }
-    sums
 }
 
 impl fmt::Debug for Monomial {

@@ -12,9 +12,9 @@ mod oscillation;
 mod prover;
 mod runs;
 mod search;
+mod separation;
 mod simplex;
 mod squares;
-mod value;
 mod zeros;
 
 pub(crate) use induction::subsets;
@@ -23,6 +23,7 @@ pub use zeros::zeros;
 
 use crate::{ExpPoly, Point, Region};
 use prover::{Goal, Prover};
+use qsym_algebra::conditions;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Sign {
@@ -42,12 +43,16 @@ impl Sign {
 
 /// Whether f ≥ 0 throughout the region.
 pub fn nonnegative(f: &ExpPoly, on: &Region) -> Sign {
-    Prover::default().decide(&Goal { f: f.clone(), region: on.clone(), strict: false })
+    decide(Goal { f: f.clone(), region: on.clone(), strict: false })
 }
 
 /// Whether f > 0 throughout the region.
 pub fn positive(f: &ExpPoly, on: &Region) -> Sign {
-    Prover::default().decide(&Goal { f: f.clone(), region: on.clone(), strict: true })
+    decide(Goal { f: f.clone(), region: on.clone(), strict: true })
+}
+
+fn decide(goal: Goal) -> Sign {
+    conditions::unless(Sign::is_decided, || Prover::default().decide(&goal))
 }
 
 /// The region cut into parts on which f has one sign, for a function of one linear form with positive bases.

@@ -136,6 +136,7 @@ impl Prover {
             .or_else(|| handelman::by_corner(goal))
             .or_else(|| self.by_factor(goal))
             .or_else(|| is_first.then(|| search::far(goal)).flatten().map(Sign::Refuted))
+            .or_else(|| self.by_separation(goal))
             .or_else(|| self.by_discriminant(goal))
             .or_else(|| (self.depth <= 2).then(|| handelman::by_products(goal)).flatten())
             .or_else(|| self.by_square(goal))
@@ -198,7 +199,7 @@ impl Prover {
 }
 
 impl Sign {
-    fn is_decided(&self) -> bool {
+    pub(super) fn is_decided(&self) -> bool {
         !matches!(self, Self::Unknown(_))
     }
 

@@ -3,7 +3,7 @@
 use super::line::Line;
 use super::{factors, oscillation, positive};
 use crate::{Constraint, ExpPoly, Region};
-use qsym_algebra::{Scalar, limit};
+use qsym_algebra::{Scalar, conditions, limit};
 
 /// How many regions one question may visit.
 const BUDGET: usize = 3000;
@@ -11,13 +11,14 @@ const THIN: usize = 400;
 
 /// Exactly where `f` vanishes in the region, as disjoint regions, the same for all values of the parameters.
 pub fn zeros(f: &ExpPoly, on: &Region) -> Option<Vec<Region>> {
-    limit::attempt(|| {
+    let find = || {
         let mut search = Search { budget: BUDGET };
         let real = f.re();
         let imaginary = (f - &real).scale(&Scalar::i());
         let found = search.charted(&real, on).and_then(|parts| search.on_each(&imaginary, parts));
         found.or_else(|| (!imaginary.is_zero()).then(|| search.charted(&(f * f.conj()), on))?).map(Region::coalesce)
-    })?
+    };
+    conditions::unless(Option::is_some, || limit::attempt(find)?)
 }
 
 struct Search {

@@ -40,3 +40,24 @@ fn vanishing_sees_thin_regions_and_residues() {
     assert!(f.vanishes_on(&between(1)) && !f.vanishes_on(&between(2)));
     assert!((power(-1, 1, X) + int(1)).vanishes_on(&region([congruent(&[(X, 1)], 1, 2)])));
 }
+
+#[test]
+fn far_values_agree_with_exact_ones() {
+    let turn = Scalar::ratio(3, 5) + Scalar::ratio(4, 5) * Scalar::i();
+    let cosine = ExpPoly::exponential(&turn, &Affine::var(X)).re();
+    let quotients = [
+        (cosine, int(3)),
+        (lucas(&form(&[(X, 1)], 1)), lucas(&Affine::var(X))),
+        (power(-1, 2, X), power(1, 2, X) + int(1)),
+    ];
+    for (numerator, denominator) in quotients {
+        for at in [301, -400].map(|x| point(&[(X, x)])) {
+            let exact =
+                (numerator.evaluate(&at) * denominator.evaluate(&at).inv().unwrap()).as_rational().unwrap().clone();
+            assert_eq!(numerator.sign_at(&at), numerator.evaluate(&at).sign());
+            let (lower, upper) = qsym_lattice::enclose_sum(&[(numerator.clone(), denominator.clone(), at)]).unwrap();
+            assert!(Rational::from_f64(lower).unwrap() <= exact && exact <= Rational::from_f64(upper).unwrap());
+            assert!(upper - lower <= 1e-15 * upper.abs());
+        }
+    }
+}

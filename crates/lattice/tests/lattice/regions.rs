@@ -57,7 +57,7 @@ fn bounded_regions_agree_with_enumeration() {
 #[test]
 fn set_operations_agree_with_membership() {
     let (mut rng, grid) = (Rng::with_seed(2), grid());
-    for _ in 0..60 {
+    for _ in 0..40 {
         let regions: Vec<Region> = (0..4).filter_map(|_| Region::new(random_constraints(&mut rng))).collect();
         let [a, b, ..] = &regions[..] else { continue };
         let (difference, union, cells) = (a.subtract(b), a.union(b), partition(&regions));

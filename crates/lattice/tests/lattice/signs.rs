@@ -79,6 +79,10 @@ fn several_variables() {
     proved(power(2, 1, Y) - power(2, 1, X) - int(2), &wedge);
     proved(power(1, 2, X) - power(1, 2, Y), &wedge);
     proved(&x * power(2, 1, Y) - &x - &y * power(2, 1, X) + &y, &wedge);
+    let quadrant = region([at_least(&[(X, 1)], 0), at_least(&[(Y, 1)], 0)]);
+    let excess = |reg| power(2, 1, reg) - var(reg).pow(2);
+    proved(excess(X) + excess(Y) + int(2), &quadrant);
+    refuted(excess(X) + excess(Y) + int(1), &quadrant);
     assert!(positive(&(int(1) - power(1, 2, Y)), &wedge).is_proved());
 }
 
@@ -143,4 +147,20 @@ fn zeros_are_regions() {
         Some(vec![Region::at(&point(&[(X, 0), (Y, 9)])).unwrap()])
     );
     assert_eq!(zeros(&(x.pow(2) - &y), &all), None);
+}
+
+#[test]
+fn parameters_range_over_all_their_values() {
+    use qsym_algebra::{Angle, Symbol, conditions};
+    let symbol = Symbol::parameter("p", Some(Angle::zero()), Some(Angle::rational(Rational::one()))).unwrap();
+    let (all, p) = (Region::all(), ExpPoly::constant(Scalar::symbol(&symbol)));
+    let decay = ExpPoly::exponential(&Scalar::symbol(&symbol), &Affine::var(N));
+    proved(int(1) - &decay, &all);
+    proved(&decay - int(1) + var(N) * (int(1) - &p), &all);
+    proved(var(N).pow(2) - &p * var(N), &all);
+    let (sign, assumed) = conditions::record(|| nonnegative(&(var(N) - &p).pow(2), &all));
+    assert!(sign.is_proved() && assumed.is_empty());
+    refuted(&p * var(N) - int(1), &all);
+    assert!(matches!(nonnegative(&((int(2) * &p - int(1)) * var(N)), &all), Sign::Unknown(_)));
+    assert!(matches!(nonnegative(&(int(1000) - &p * var(N)), &all), Sign::Unknown(_)));
 }

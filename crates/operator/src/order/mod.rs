@@ -9,6 +9,7 @@ mod certificate;
 mod dominance;
 mod graph;
 mod hermitian;
+mod proposal;
 mod riccati;
 mod support;
 mod tensor;
@@ -25,7 +26,7 @@ pub(crate) use graph::{Edge, Fraction, Graph};
 pub(crate) use tensor::independent_parts;
 
 use crate::{Expectation, Operator, Value};
-use qsym_algebra::{Scalar, limit};
+use qsym_algebra::{Scalar, conditions, limit};
 use qsym_program::Ket;
 use witness::Vector;
 
@@ -66,7 +67,10 @@ fn direct_sum(parts: impl IntoIterator<Item = Outcome>) -> Outcome {
 }
 
 fn decide(operator: &Operator) -> Outcome {
-    let decided = limit::catch(|| tensor::decide(operator).unwrap_or_else(|| banded::decide(&operator.disjoint())));
+    // Positivity is a closed condition, so a proof also holds where a pivot that it divided by is zero.
+    let is_final = |outcome: &Outcome| !matches!(outcome, Err(Failure::Unknown(_)));
+    let attempt = || tensor::decide(operator).unwrap_or_else(|| banded::decide(&operator.disjoint()));
+    let decided = limit::catch(|| conditions::unless(is_final, attempt));
     decided.unwrap_or_else(|limit| match limit {
         limit::Limit::Exceeded(why) => Err(Failure::Unknown(why)),
         timeout => timeout.resume(),
@@ -142,9 +146,9 @@ fn on_kernel(support: &Operator, infinite: &Operator, difference: &Operator) -> 
 /// in that of N.
 fn without_kernel(upper: &Operator, infinite: &Operator, difference: &Operator) -> Result<Certificate, Failure> {
     let large = upper.scale(&Scalar::from(1 << 40));
-    if let Ok(steps) =
-        decide(&(&large - infinite)).and_then(|_| decide(difference).or_else(|_| decide(&(&large + difference))))
-    {
+    let attempt =
+        || decide(&(&large - infinite)).and_then(|_| decide(difference).or_else(|_| decide(&(&large + difference))));
+    if let Ok(steps) = conditions::quietly(attempt) {
         return Ok(Certificate { steps, kernel: None });
     }
     let wider = limit::attempt(|| support(&upper.block_diagonal())).flatten();

@@ -9,7 +9,7 @@ use super::graph::{Edge, Fraction, Graph, Site};
 use super::hermitian::{Hermitian, outside};
 use super::{decide, tensor};
 use crate::{Block, Operator, Piece};
-use qsym_algebra::{Matrix, Scalar};
+use qsym_algebra::{Matrix, Scalar, conditions};
 use qsym_lattice::{ExpPoly, Region, zeros};
 use std::collections::BTreeMap;
 
@@ -71,7 +71,7 @@ fn of_bands(graph: &Graph) -> Option<Operator> {
     let operator = graph.assemble(graph.edges.iter().cloned());
     let diagonal = operator.block_diagonal();
     let is_above = |share: i64| decide(&(&operator - &diagonal.scale(&Scalar::ratio(1, share)))).is_ok();
-    [64, 1 << 16].into_iter().any(is_above).then(|| support(&diagonal))?
+    conditions::quietly(|| [64, 1 << 16].into_iter().any(is_above)).then(|| support(&diagonal))?
 }
 
 /// The chosen rows of the supports of the family's blocks. They must be those of sites with no displacement.

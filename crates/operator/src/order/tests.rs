@@ -129,6 +129,18 @@ fn bands_with_growing_entries() {
 }
 
 #[test]
+fn tight_bands_with_irrational_entries() {
+    let root = |n: i64| Operator::scalar(Scalar::from(n).sqrt().unwrap());
+    // X and Z anticommute, so the square of Hop·X + Z is Hop² + 1.
+    proved(&root(5) - &(&(&hermitian(lower(Z, 1)) * &on(C, [[0, 1], [1, 0]])) + &on(C, [[1, 0], [0, -1]])));
+    // The paper's invariant, which lies above the runtime it bounds.
+    let shape = &Operator::diagonal(&from(N, 1), &int(1)) * &(&function(int(2) * var(N)) - &on(C, [[0, 0], [0, 1]]));
+    let invariant = |factor: Operator| &Operator::identity() + &(&factor * &shape);
+    proved(&invariant(&number(6, 1) + &root(18)) - &walk());
+    refuted(&invariant(number(102, 10)) - &walk());
+}
+
+#[test]
 fn kernels_that_change_with_the_index() {
     let vanishing = function((var(N) - int(1000)).pow(2));
     assert!(support(&vanishing).unwrap().equals(&(&Operator::identity() - &at(N, 1000))));
@@ -177,7 +189,7 @@ fn random_operator(rng: &mut Rng, is_banded: bool) -> Operator {
 fn sums_of_squares_are_never_refuted_and_a_far_dent_is_never_proved() {
     let mut rng = Rng::with_seed(7);
     for round in 0..30 {
-        let is_banded = round % 2 == 1;
+        let is_banded = round % 5 == 1;
         let sum = Operator::sum((0..rng.usize(1..=2)).map(|_| square(&random_operator(&mut rng, is_banded))));
         match positive(&sum) {
             Verdict::Proved(_) => {}

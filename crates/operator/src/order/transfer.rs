@@ -10,10 +10,10 @@ use super::blocks::Family;
 use super::certificate::Step;
 use super::graph::{Edge, Graph, Site, translation};
 use super::hermitian::Hermitian;
-use super::riccati::{self, Dense};
-use qsym_algebra::{Complex64, Rational, Scalar};
-use qsym_lattice::{Affine, Constraint, ExpPoly, Monomial, Point, Reg, Region, partition};
-use std::collections::{BTreeMap, BTreeSet};
+use super::proposal::Cells;
+use qsym_algebra::{Rational, Scalar};
+use qsym_lattice::{Affine, Constraint, Point, Reg, Region, partition};
+use std::collections::BTreeSet;
 
 /// The most sites of a cell.
 const LARGEST_CELL: usize = 32;
@@ -21,21 +21,18 @@ const LARGEST_CELL: usize = 32;
 const MARGINS: [i64; 4] = [0, 4, 24, 100];
 /// The most sites at one end of a stretch.
 const LARGEST_END: usize = 220;
-/// The greatest denominators with which a proposal is rounded.
-const DENOMINATORS: [u64; 3] = [16, 1000, 1 << 24];
 
 /// Adds to `suspects` the places where an attempt failed.
 pub(super) fn prove(graph: &Graph, suspects: &mut Vec<Point>) -> Option<Vec<Step>> {
     let chain = Chain::new(graph)?;
     let stretches = chain.stretches()?;
     for margin in MARGINS.into_iter().filter(|margin| *margin as usize * chain.size() <= LARGEST_END) {
-        for is_extreme in [false, true] {
+        for kind in 0..2 {
             let (mut steps, mut edges) = (Vec::new(), graph.edges.clone());
             let mut inner =
                 stretches.iter().filter_map(|stretch| Some((stretch, chain.interior(&stretch.region, margin)?)));
             let is_covered = inner.all(|(stretch, region)| {
-                let mut proposals =
-                    chain.proposals(stretch, is_extreme).into_iter().map(|p| chain.blocks(stretch, &p, &region));
+                let mut proposals = stretch.proposals[kind].iter().map(|p| chain.blocks(stretch, p, &region));
                 let reason = "it is one of overlapping blocks whose pivots are nonnegative";
                 let accepted = proposals.find_map(|family| Some((family.decide(&graph.finite, reason).ok()?, family)));
                 accepted
@@ -74,6 +71,8 @@ struct Chain<'a> {
 struct Stretch {
     region: Region,
     entries: Hermitian,
+    /// Candidates for P: balanced ones, and those that leave the most to the stretch's end.
+    proposals: [Vec<Hermitian>; 2],
 }
 
 impl<'a> Chain<'a> {
@@ -130,96 +129,21 @@ impl<'a> Chain<'a> {
                 }
             }
         }
-        let stretch = |(region, members): (Region, Vec<usize>)| Stretch {
-            region,
-            entries: members.iter().map(|at| entries[*at].clone()).collect(),
+        let stride: Point = self.step.iter().map(|(reg, d)| (*reg, d * Rational::from(self.width))).collect();
+        let stretch = |(region, members): (Region, Vec<usize>)| {
+            self.interior(&region, 2)?;
+            let entries: Hermitian = members.iter().map(|at| entries[*at].clone()).collect();
+            let cells = Cells::new(&entries, self.size(), stride.clone())?;
+            let extreme = if region.bounds(&Affine::var(self.axis)).0.is_some() { 0.0 } else { 1.0 };
+            Some(Stretch { region, entries, proposals: [0.5, extreme].map(|mixture| cells.proposals(mixture)) })
         };
-        let is_long =
-            |stretch: &Stretch| self.interior(&stretch.region, 2).is_some() && self.band(stretch).next().is_some();
-        Some(partition(&regions).into_iter().map(stretch).filter(is_long).collect())
+        Some(partition(&regions).into_iter().filter_map(stretch).collect())
     }
 
     fn interior(&self, region: &Region, margin: i64) -> Option<Region> {
         [-margin, margin].iter().try_fold(region.clone(), |inner, cells| {
             inner.intersect(&region.preimage(&translation(&self.step, cells * self.width))?)
         })
-    }
-
-    fn band<'s>(&self, stretch: &'s Stretch) -> impl Iterator<Item = &'s ExpPoly> {
-        let size = self.size();
-        stretch.entries.entries.iter().filter(move |(at, _)| at.0 < size && at.1 >= size).map(|entry| entry.1)
-    }
-
-    /// Candidates for P: one for each monomial of the entries, added up; or that of the band's leading monomial,
-    /// growing as the band does.
-    fn proposals(&self, stretch: &Stretch, is_extreme: bool) -> Vec<Hermitian> {
-        // The extreme solutions leave the most to the stretch's lower end, and to its upper end.
-        let has_lower_end = stretch.region.bounds(&Affine::var(self.axis)).0.is_some();
-        let mixture = if !is_extreme {
-            0.5
-        } else if has_lower_end {
-            0.0
-        } else {
-            1.0
-        };
-        let monomials: BTreeSet<&Monomial> =
-            stretch.entries.entries.values().flat_map(|entry| entry.terms()).map(|term| term.0).collect();
-        let splits: BTreeMap<&Monomial, Split> =
-            monomials.iter().filter_map(|m| Some((*m, self.split(stretch, m, mixture)?))).collect();
-        let mut proposals: Vec<Hermitian> = Vec::new();
-        for denominator in DENOMINATORS {
-            let mut termwise = Hermitian::default();
-            for monomial in &monomials {
-                let part = match splits.get(monomial) {
-                    Some(split) => split.rounded(denominator),
-                    None => self
-                        .cell(stretch, monomial, 0)
-                        .into_iter()
-                        .map(|(at, c)| (at, c * Scalar::ratio(1, 2)))
-                        .collect(),
-                };
-                part.into_iter()
-                    .for_each(|(at, c)| termwise.entries.entry(at).or_default().add_term((*monomial).clone(), c));
-            }
-            let proportional = self.band(stretch).filter_map(|growth| {
-                let (top, lead) = growth.terms().max_by_key(|term| term.0.degree())?;
-                let weight = growth.scale(&lead.inv()?).re();
-                Some(splits.get(top)?.rounded(denominator).into_iter().map(|(at, c)| (at, weight.scale(&c))).collect())
-            });
-            for proposal in proportional.take(1).chain([termwise.map(ExpPoly::clone)]) {
-                if proposals.iter().all(|other| other.entries != proposal.entries) {
-                    proposals.push(proposal);
-                }
-            }
-        }
-        proposals
-    }
-
-    /// The coefficients of a monomial, between the first cell and the one `cells` further.
-    fn cell(&self, stretch: &Stretch, monomial: &Monomial, cells: usize) -> BTreeMap<(usize, usize), Scalar> {
-        let size = self.size();
-        let inside = stretch.entries.entries.iter().filter(|(at, _)| at.0 < size && at.1 / size == cells);
-        inside.map(|(at, entry)| ((at.0, at.1 % size), entry.coefficient(monomial))).collect()
-    }
-
-    fn split(&self, stretch: &Stretch, monomial: &Monomial, mixture: f64) -> Option<Split> {
-        let [diagonal, band] = [0, 1].map(|cells| self.cell(stretch, monomial, cells));
-        let floats = |entries: &BTreeMap<(usize, usize), Scalar>, unit: f64| {
-            let entry =
-                |r, c| entries.get(&(r, c)).map_or(Some(Complex64::ZERO), |value| Some(value.to_complex()? / unit));
-            (0..self.size()).map(|r| (0..self.size()).map(|c| entry(r, c)).collect()).collect::<Option<Dense>>()
-        };
-        let sized = diagonal
-            .iter()
-            .filter(|(at, _)| at.0 == at.1)
-            .filter_map(|(_, value)| Some((value.to_complex()?.re, value)));
-        let (size, unit) = sized.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|largest| largest.0 > 0.0)?;
-        let rate = monomial.exponential_part().evaluate(&self.step).to_complex()?.norm().powi(self.width as i32);
-        let [least, greatest] = riccati::extremes(&floats(&diagonal, size)?, &floats(&band, size * rate.sqrt())?)?;
-        let mixed = |(low, high): (Vec<Complex64>, Vec<Complex64>)| {
-            low.iter().zip(high).map(|(a, b)| a * (1.0 - mixture) + b * mixture).collect()
-        };
-        Some(Split { unit: unit.re(), shares: least.into_iter().zip(greatest).map(mixed).collect() })
     }
 
     fn blocks(&self, stretch: &Stretch, proposal: &Hermitian, region: &Region) -> Family {
@@ -261,25 +185,5 @@ impl<'a> Chain<'a> {
             });
         }
         Some(())
-    }
-}
-
-/// A proposal for one monomial's part of P, as shares of an exact number.
-struct Split {
-    unit: Scalar,
-    shares: Dense,
-}
-
-impl Split {
-    fn rounded(&self, denominator: u64) -> BTreeMap<(usize, usize), Scalar> {
-        let round = |value: f64| Scalar::from(Rational::approximate(value, denominator));
-        let mut entries = BTreeMap::new();
-        for (r, row) in self.shares.iter().enumerate() {
-            for (c, share) in row.iter().enumerate().skip(r) {
-                let value = (round(share.re) + Scalar::i() * round(if r == c { 0.0 } else { share.im })) * &self.unit;
-                entries.extend([((c, r), value.conj()), ((r, c), value)]);
-            }
-        }
-        entries
     }
 }

@@ -3,7 +3,7 @@
 use super::graph::{Graph, Site};
 use super::witness::{self, Vector};
 use crate::Operator;
-use qsym_algebra::{Complex64, Definiteness, Matrix, Rational, limit};
+use qsym_algebra::{Complex64, Definiteness, Matrix, Rational, Scalar, limit};
 use qsym_lattice::{Affine, Constraint, Point, Region};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -66,16 +66,28 @@ pub(super) fn refute(operator: &Operator, seeds: &[Point], sizes: &[usize]) -> O
             let Some((states, matrix)) = limit::attempt(|| window(operator, seed, size)) else { continue };
             // A window that floats find singular is factored exactly only where that is cheap.
             let margin = if size <= TINY || (size <= SMALL[2] && rank < CLOSEST_SEEDS) { MARGIN } else { -MARGIN };
-            if looks_above(&matrix, margin).unwrap_or(size > TINY) {
-                seen.extend(states.into_iter().take(size / 4));
-            } else if let Some(Definiteness::Negative(direction)) =
-                limit::attempt(|| witness::negative_direction(&matrix))
-            {
+            let direction = match estimate(&matrix, margin) {
+                Some(Estimate::Negative(floats)) if size > TINY => {
+                    witness::rounded(&matrix, &floats).or_else(|| exact(&matrix))
+                }
+                Some(Estimate::Negative(_)) => exact(&matrix),
+                None if size <= TINY => exact(&matrix),
+                Some(Estimate::Positive) | None => None,
+            };
+            if let Some(direction) = direction {
                 return Some(witness::vector(direction, |index| states[index].clone()));
             }
+            seen.extend(states.into_iter().take(size / 4));
         }
     }
     None
+}
+
+fn exact(matrix: &Matrix) -> Option<Vec<Scalar>> {
+    match limit::attempt(|| (matrix.dim() <= LARGE[1]).then(|| witness::negative_direction(matrix)))?? {
+        Definiteness::Negative(direction) => Some(direction),
+        _ => None,
+    }
 }
 
 /// The basis states nearest to the seed along the operator's entries, and its matrix on them.
@@ -98,8 +110,14 @@ fn window(operator: &Operator, seed: &Point, size: usize) -> (Vec<Point>, Matrix
     (states, matrix)
 }
 
+enum Estimate {
+    Positive,
+    /// With a vector that seems to show it; none if floats broke down.
+    Negative(Vec<Complex64>),
+}
+
 /// Whether the matrix is above `margin` times its diagonal, by elimination in floats. `None` with parameters.
-fn looks_above(matrix: &Matrix, margin: f64) -> Option<bool> {
+fn estimate(matrix: &Matrix, margin: f64) -> Option<Estimate> {
     let mut rows: Vec<BTreeMap<usize, Complex64>> = vec![BTreeMap::new(); matrix.dim()];
     for (r, c, value) in matrix.entries().iter().filter(|entry| entry.0 <= entry.1) {
         rows[*r].insert(*c, value.to_complex()? * if r == c { 1.0 - margin } else { 1.0 });
@@ -107,12 +125,21 @@ fn looks_above(matrix: &Matrix, margin: f64) -> Option<bool> {
     for k in 0..rows.len() {
         let mut row = std::mem::take(&mut rows[k]);
         let pivot = row.remove(&k).unwrap_or_default().re;
-        if !pivot.is_finite() || pivot < 0.0 || (pivot == 0.0 && !row.is_empty()) {
-            return Some(false);
+        if pivot < 0.0 {
+            let mut vector = vec![Complex64::ZERO; rows.len()];
+            vector[k] = Complex64::ONE;
+            for earlier in (0..k).rev() {
+                vector[earlier] = -rows[earlier].iter().map(|(c, ratio)| ratio * vector[*c]).sum::<Complex64>();
+            }
+            return Some(Estimate::Negative(vector));
+        }
+        if !pivot.is_finite() || (pivot == 0.0 && !row.is_empty()) {
+            return Some(Estimate::Negative(Vec::new()));
         }
         for (&r, left) in &row {
             row.range(r..).for_each(|(&c, right)| *rows[r].entry(c).or_default() -= left.conj() * right / pivot);
         }
+        rows[k] = row.into_iter().map(|(c, value)| (c, value / pivot)).collect();
     }
-    Some(true)
+    Some(Estimate::Positive)
 }

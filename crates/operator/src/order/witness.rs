@@ -47,28 +47,32 @@ pub(super) fn negative_direction(matrix: &Matrix) -> Definiteness {
         return Definiteness::Negative((0..=*state).map(|index| Scalar::from(i64::from(index == *state))).collect());
     }
     match matrix.definiteness() {
-        Definiteness::Negative(exact) => Definiteness::Negative(rounded(matrix, &exact).unwrap_or(exact)),
+        Definiteness::Negative(exact) => {
+            let floats: Option<Vec<Complex64>> = exact.iter().map(Scalar::to_complex).collect();
+            Definiteness::Negative(floats.and_then(|floats| rounded(matrix, &floats)).unwrap_or(exact))
+        }
         other => other,
     }
 }
 
-fn rounded(matrix: &Matrix, exact: &[Scalar]) -> Option<Vec<Scalar>> {
-    let floats: Vec<Complex64> = exact.iter().map(Scalar::to_complex).collect::<Option<_>>()?;
+/// A negative vector of small numbers near the given one.
+pub(super) fn rounded(matrix: &Matrix, floats: &[Complex64]) -> Option<Vec<Scalar>> {
     let largest = *floats.iter().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
     let is_witness = |v: &Vec<Scalar>| {
         let terms = matrix.entries().iter().filter(|(r, c, _)| !v[*r].is_zero() && !v[*c].is_zero());
         is_negative(&terms.map(|(r, c, value)| v[*r].conj() * value * &v[*c]).sum())
     };
-    let round = |value: f64| Rational::from_f64(value.round()).map(Scalar::from);
-    let scales = (1..=12).map(f64::from).chain([20.0, 30.0, 50.0]).chain((2..=6).map(|power| 10f64.powi(power)));
-    let candidates = scales.filter_map(|scale| {
-        floats
-            .iter()
-            .map(|value| value / largest * scale)
-            .map(|value| Some(round(value.re)? + Scalar::i() * round(value.im)?))
-            .collect()
-    });
-    candidates.into_iter().find(is_witness)
+    let candidate = |round: &dyn Fn(f64) -> Option<Rational>| -> Option<Vec<Scalar>> {
+        let entry = |value: Complex64| Some(Scalar::from(round(value.re)?) + Scalar::i().scale(&round(value.im)?));
+        floats.iter().map(|value| entry(value / largest)).collect()
+    };
+    let scales = (1..=12).map(f64::from).chain([20.0, 30.0, 50.0]).chain((2..=8).map(|power| 10f64.powi(power)));
+    let integers = scales.filter_map(|scale| candidate(&|value| Rational::from_f64((value * scale).round())));
+    // Convergents reach a narrow cone with half the digits, but many of them have no small common denominator.
+    let bounds =
+        (2..=8).map(|power| 10u64.pow(power)).filter(|_| floats.iter().filter(|value| value.norm() > 0.0).count() <= 3);
+    let convergents = bounds.filter_map(|bound| candidate(&|value| Some(Rational::approximate(value, bound))));
+    integers.chain(convergents).find(is_witness)
 }
 
 /// The entries ⟨state|X|column⟩, without multiplying any block out.

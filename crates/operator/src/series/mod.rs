@@ -3,6 +3,7 @@
 
 mod bounded;
 mod limit;
+mod listed;
 mod state;
 #[cfg(test)]
 mod tests;

@@ -109,3 +109,19 @@ fn limits_may_be_infinite() {
     assert!(is_limit(parabola, Expectation { finite: at(N, 0), infinite: Operator::diagonal(&from(N, 1), &int(1)) }));
     assert!(limit(&function(-var(K)).into(), K).is_err());
 }
+
+#[test]
+fn far_values_are_enclosed() {
+    let far = 1_000_000_000_000;
+    let ket =
+        qsym_program::Ket { registers: vec![N, Z], amplitudes: vec![(vec![far.into(), (far + 2).into()], 3.into())] };
+    let bounds = |operator: Operator| match State::from_ket(&ket).value(&operator.into()) {
+        StateValue::Between { lower, upper, .. } => (lower, upper),
+        other => panic!("{other:?}"),
+    };
+    let (lower, upper) = bounds(function(var(N) + halves(N)));
+    assert!(lower <= 1e12 && 1e12 < upper && upper - lower < 1e-3);
+    let (lower, upper) = bounds(Operator::quotient(&Region::all(), &halves(Z), &(halves(N) + halves(Z))));
+    assert!(lower <= 0.2 && 0.2 <= upper && upper - lower < 1e-15);
+    assert_eq!(bounds(Operator::quotient(&Region::all(), &int(1), &halves(N))), (f64::MAX, f64::INFINITY));
+}

@@ -6,10 +6,9 @@
 
 use super::state::{Form, State};
 use crate::order;
-use crate::{Block, Expectation, Operator, Value};
-use qsym_algebra::{Interval, Rational, Scalar, limit};
-use qsym_lattice::{ExpPoly, Reg, Sign, Total, nonnegative, total};
-use qsym_program::Ket;
+use crate::{Block, Expectation, Operator};
+use qsym_algebra::{Interval, Rational, Scalar, conditions, limit};
+use qsym_lattice::{ExpPoly, Reg, Sign, Total, floats_around, nonnegative, total};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum StateValue {
@@ -54,7 +53,7 @@ impl State {
     /// The value on the normalised state, whose registers must include those of the expectation.
     pub fn value(&self, expectation: &Expectation) -> StateValue {
         if let Form::Listed(mixture) = &self.form {
-            return listed(expectation, mixture);
+            return super::listed::value(expectation, mixture);
         }
         let unknown = |why: String| {
             let is_positive = order::compare(&Expectation::zero(), expectation).is_proved();
@@ -86,9 +85,7 @@ impl State {
         let norm =
             norm.interval().filter(|norm| norm.lower.is_positive()).ok_or("the state's norm has no numerical bound")?;
         let inverse = Total::Within(Interval { lower: norm.upper.recip(), upper: norm.lower.recip() });
-        let Interval { lower, upper } = sum.times(inverse).interval().ok_or("the series has no numerical bound")?;
-        let (lower, upper) =
-            (outward(&lower, f64::next_down, Rational::le), outward(&upper, f64::next_up, Rational::ge));
+        let (lower, upper) = floats_around(&sum.times(inverse).interval().ok_or("the series has no numerical bound")?);
         Ok(StateValue::Between { lower, upper, why: "the series has no closed form".into() })
     }
 
@@ -105,7 +102,7 @@ impl State {
             })
         };
         match self.mass(&diagonal) {
-            Total::Infinite if is_incoherent || is_comparable() => Total::Infinite,
+            Total::Infinite if is_incoherent || conditions::quietly(is_comparable) => Total::Infinite,
             Total::Infinite => {
                 Total::Unknown("the diagonal part has an infinite value, which the other entries may cancel".into())
             }
@@ -148,24 +145,4 @@ impl State {
             .chain(first)
             .find(|value| self.form_of(&(operator - &Operator::scalar(value.clone()))) == Total::zero())
     }
-}
-
-fn listed(expectation: &Expectation, mixture: &[(Scalar, Ket)]) -> StateValue {
-    let (mut sum, mut norm) = (Scalar::zero(), Scalar::zero());
-    for (weight, ket) in mixture {
-        let Value::Finite(value) = expectation.value(ket) else { return StateValue::Infinite };
-        let mass = weight * ket.amplitudes.iter().map(|(_, amplitude)| amplitude.norm_sqr()).sum::<Scalar>();
-        sum += value * &mass;
-        norm += mass;
-    }
-    StateValue::Exact(sum * norm.inv().unwrap_or_default())
-}
-
-/// The nearest float that is on the given side of the bound.
-fn outward(bound: &Rational, step: fn(f64) -> f64, is_beyond: fn(&Rational, &Rational) -> bool) -> f64 {
-    let mut float = bound.to_f64().clamp(f64::MIN, f64::MAX);
-    while Rational::from_f64(float).is_some_and(|exact| !is_beyond(&exact, bound)) {
-        float = step(float);
-    }
-    float
 }

@@ -42,7 +42,8 @@ pub(super) fn by_corner(goal: &Goal) -> Option<Sign> {
             let reg = equation.registers().find(|reg| !is_slack(*reg))?;
             let value = equation.solve_for(reg);
             // An exponent stays an integer form, and small.
-            if !f.is_polynomial() && !(value.is_integral() && f.is_cheap_at(&[(reg, value.offset().clone())].into())) {
+            let is_tame = || value.is_integral() && f.is_cheap_at(&[(reg, value.offset().clone())].into());
+            if !(f.is_polynomial() || is_tame()) {
                 return None;
             }
             pending.iter_mut().for_each(|other| *other = other.replace(reg, &value));

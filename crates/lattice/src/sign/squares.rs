@@ -38,10 +38,9 @@ impl Prover {
     pub fn by_discriminant(&mut self, goal: &Goal) -> Option<Sign> {
         for x in goal.f.registers() {
             let Some([c, b, a]) = as_quadratic(&goal.f, x) else { continue };
-            let is_convex = self.proves(&Goal { strict: true, ..goal.of(a.clone()) });
-            if !is_convex
-                && !(self.proves(&Goal { strict: false, ..goal.of(a.clone()) }) && self.proves(&goal.of(c.clone())))
-            {
+            let is_convex = self.proves(&Goal { strict: true, ..goal.of(a.clone()) })
+                || (self.proves(&Goal { strict: false, ..goal.of(a.clone()) }) && self.proves(&goal.of(c.clone())));
+            if !is_convex {
                 continue;
             }
             match self.decide(&goal.of((&a * &c).scale(&Scalar::from(4)) - &b * &b)) {

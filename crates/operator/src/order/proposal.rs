@@ -48,7 +48,7 @@ impl Cells {
         let weight = self.growth.scale(&lead.inv().unwrap_or_default()).re();
         let splits: BTreeMap<&Monomial, Split> =
             self.terms.keys().filter_map(|m| Some((m, self.split(m, mixture)?))).collect();
-        let tight = self.tight_mode(top);
+        let tight = self.tight_modes(top);
         let mut proposals: Vec<Terms> = Vec::new();
         for denominator in DENOMINATORS {
             let solution = |monomial: &Monomial| splits.get(monomial).map(|split| split.rounded(denominator));
@@ -59,7 +59,7 @@ impl Cells {
                 .iter()
                 .map(|(m, (diagonal, _))| (m.clone(), solution(m).unwrap_or_else(|| diagonal.scale(&half))));
             for proposal in proportional.into_iter().chain([termwise.collect()]) {
-                let corrected = tight.as_ref().map(|(phase, kernel)| self.corrected(&proposal, phase, kernel));
+                let corrected = tight.as_ref().map(|(kernel, turn)| self.corrected(&proposal, kernel, turn));
                 for proposal in corrected.into_iter().chain([proposal]) {
                     if !proposals.contains(&proposal) {
                         proposals.push(proposal);
@@ -87,22 +87,31 @@ impl Cells {
         Some(Split { unit: unit.re(), shares: least.into_iter().zip(greatest).map(mixed).collect() })
     }
 
-    /// A phase z at which the monomial's symbol D + z·B + z̄·B† is singular, with the projector on its kernel.
-    fn tight_mode(&self, monomial: &Monomial) -> Option<(Scalar, Matrix)> {
+    /// The vectors v that the monomial's symbol D + z·B + z̄·B† annihilates at some z in {±1, ±i}: the projector on
+    /// their span, and a matrix that sends each v to z·v and is zero on the rest.
+    fn tight_modes(&self, monomial: &Monomial) -> Option<(Matrix, Matrix)> {
         let (diagonal, band) = &self.terms[monomial];
-        [Scalar::one(), -Scalar::one(), Scalar::i(), -Scalar::i()].into_iter().find_map(|phase| {
+        let (mut span, mut turn) = (Matrix::zero(self.size), Matrix::zero(self.size));
+        for phase in [Scalar::one(), -Scalar::one(), Scalar::i(), -Scalar::i()] {
             let turned = band.scale(&phase);
             let kernel = &Matrix::identity(self.size) - &(diagonal + &turned + turned.adjoint()).support_projector();
-            (!kernel.is_zero()).then_some((phase, kernel))
-        })
+            for row in kernel.rows() {
+                let mode = Matrix::from_entries(self.size, row.iter().cloned()).adjoint();
+                let fresh = &mode - &span * &mode;
+                let dual = fresh.adjoint().scale(&(fresh.adjoint() * &fresh).trace().inv().unwrap_or_default());
+                turn = &turn + (mode.scale(&phase) - &turn * &mode) * &dual;
+                span = &span + fresh * dual;
+            }
+        }
+        (!span.is_zero()).then_some((span, turn))
     }
 
-    /// On such a kernel the blocks must annihilate (v, z·v), which fixes P·v = −z·B·v exactly, rational or not.
-    fn corrected(&self, proposal: &Terms, phase: &Scalar, kernel: &Matrix) -> Terms {
+    /// The blocks must annihilate each such (v, z·v), which fixes P·v = −z·B·v exactly, rational or not.
+    fn corrected(&self, proposal: &Terms, kernel: &Matrix, turn: &Matrix) -> Terms {
         let rest = &Matrix::identity(self.size) - kernel;
         let mut corrected: Terms = proposal.iter().map(|(monomial, p)| (monomial.clone(), &rest * p * &rest)).collect();
         for (monomial, (_, band)) in &self.terms {
-            let forced = (band * kernel).scale(&-phase);
+            let forced = -(band * turn);
             let p = corrected.entry(monomial.clone()).or_insert_with(|| Matrix::zero(self.size));
             *p = &*p + &forced + forced.adjoint() - kernel * &forced;
         }

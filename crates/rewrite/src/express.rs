@@ -266,9 +266,9 @@ impl<'a> Express<'a> {
         match atom {
             Atom::Gate(gate) => name(gate),
             Atom::Matrix(matrix) => {
-                let rows = matrix.rows().map(|row| {
+                let rows = (0..matrix.dim()).map(|row| {
                     let mut entries = vec![numeral(0); matrix.dim()];
-                    row.iter().for_each(|(_, column, value)| entries[*column] = self.scalar(value));
+                    matrix.row(row).iter().for_each(|(_, column, value)| entries[*column] = self.scalar(value));
                     entries
                 });
                 ExprKind::Matrix(rows.collect()).into()

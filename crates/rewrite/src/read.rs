@@ -121,14 +121,12 @@ impl Reader<'_> {
 
     fn whole(&self, expr: &Expr, sites: &[Term]) -> Option<Term> {
         let evaluate = self.evaluate?;
-        let (expr, value) = evaluate(expr).map(|value| (expr.clone(), value)).or_else(|| {
-            let name = |site: &Term| {
-                if let Op::Site(reg) = site.op() { Some(Name::from(&*self.names.of(*reg))) } else { None }
-            };
-            let sites = sites.iter().map(name).collect::<Option<Vec<Name>>>().filter(|sites| !sites.is_empty())?;
-            let placed = ExprKind::Place(expr.clone().into(), sites).into();
-            evaluate(&placed).map(|value| (placed, value))
-        })?;
+        let name =
+            |site: &Term| if let Op::Site(reg) = site.op() { Some(Name::from(&*self.names.of(*reg))) } else { None };
+        let names = sites.iter().map(name).collect::<Option<Vec<Name>>>().filter(|names| !names.is_empty());
+        let placed = names.map(|names| Expr::from(ExprKind::Place(expr.clone().into(), names)));
+        let mut readings = placed.into_iter().chain([expr.clone()]);
+        let (value, expr) = readings.find_map(|reading| Some((evaluate(&reading)?, reading)))?;
         if let Some(number) = value.finite.as_scalar().filter(|_| value.infinite.is_empty()) {
             return Some(Term::number(number));
         }

@@ -1,7 +1,7 @@
 //! Simplifying an expression that a user wrote, with the steps by rule name.
 
 use crate::arrange::{Arranger, is_small};
-use crate::graph::{Limits, Saturation};
+use crate::graph::{Limits, NORMAL_FORM, Saturation};
 use crate::op::{Atom, Op};
 use crate::read::{Evaluate, Reader, unplaced_registers};
 use crate::rules::Use;
@@ -39,18 +39,18 @@ impl Writer {
     ///
     /// An operator that names no registers is taken to stand on the program's first [`unplaced_registers`].
     pub fn simplify(&self, expr: &Expr, evaluate: Evaluate) -> Option<Simplified> {
-        let (expr, sites, value) = match evaluate(expr) {
-            Some(value) => (expr.clone(), Vec::new(), value),
-            None => {
-                let sites: Vec<Reg> = self.names.registers().take(unplaced_registers(expr)?).collect();
-                let names = sites.iter().map(|&reg| Name::from(&*self.names.of(reg))).collect();
-                let placed = ExprKind::Place(expr.clone().into(), names).into();
-                let value = evaluate(&placed)?;
-                (placed, sites, value)
-            }
-        };
+        let placed = unplaced_registers(expr).and_then(|count| {
+            let sites: Vec<Reg> = self.names.registers().take(count).collect();
+            let names = sites.iter().map(|&reg| Name::from(&*self.names.of(reg))).collect();
+            let placed = Expr::from(ExprKind::Place(expr.clone().into(), names));
+            Some((evaluate(&placed)?, placed, sites))
+        });
+        let (value, expr, sites) = placed.or_else(|| Some((evaluate(expr)?, expr.clone(), Vec::new())))?;
         let by_rules = limit::attempt(|| quietly(|| self.by_rules(&expr, &sites, &value, evaluate))).flatten();
-        let (result, steps) = by_rules.unwrap_or_else(|| (self.term(&value), Vec::new()));
+        let (result, steps) = by_rules.unwrap_or_else(|| {
+            let normal = self.term(&value);
+            (normal.clone(), vec![(NORMAL_FORM.to_owned(), normal)])
+        });
 
         let is_bare = |part: &Term| match part.op() {
             Op::Atom(_) => {
@@ -62,13 +62,8 @@ impl Writer {
             true => self.express().unplaced().term(term),
             false => self.express().term(term),
         };
-        let result = written(&result);
-        let mut steps: Vec<Step> =
-            steps.iter().map(|(rule, term)| Step { rule: rule.clone(), term: written(term) }).collect();
-        if steps.last().is_none_or(|last| last.term != result) {
-            steps.push(Step { rule: "normal-form".to_owned(), term: result.clone() });
-        }
-        Some(Simplified { result, steps })
+        let steps = steps.into_iter().map(|(rule, term)| Step { rule, term: written(&term) }).collect();
+        Some(Simplified { result: written(&result), steps })
     }
 
     fn by_rules(
@@ -95,13 +90,30 @@ impl Writer {
         graph.saturate();
         let penalty = |op: &Op| if *op == Op::Read && !sites.is_empty() { NAMES_A_REGISTER } else { 0 };
         let result = graph.shortest(&penalty);
-        let mut steps = graph.steps(&penalty);
-        // Moving a parenthesis shows no change.
-        steps.insert(0, (String::new(), start.replace(&|_| None)));
-        steps.dedup_by(|next, last| next.1 == last.1);
-        steps.remove(0);
+        let steps = direct(&start.replace(&|_| None), graph.steps(&penalty));
         Value::of_term(&result, &|_| None)?.equals(&truth).then_some((result, steps))
     }
+}
+
+/// The steps without their detours. Moving a parenthesis is one, since it shows no change.
+fn direct(start: &Term, steps: Vec<(String, Term)>) -> Vec<(String, Term)> {
+    let mut kept: Vec<(String, Term)> = Vec::new();
+    let mut unfinished = None;
+    for (rule, term) in steps {
+        // A rule's step is shown once its `normal(…)` parts are written out.
+        if term.walk().any(|part| *part.op() == Op::Normal) {
+            unfinished = unfinished.or((rule != NORMAL_FORM).then_some(rule));
+            continue;
+        }
+        let rule = unfinished.take().unwrap_or(rule);
+        let seen = [start].into_iter().chain(kept.iter().map(|step| &step.1)).position(|earlier| *earlier == term);
+        match (seen, kept.last_mut()) {
+            (Some(count), _) => kept.truncate(count),
+            (None, Some(last)) if last.0 == NORMAL_FORM && rule == NORMAL_FORM => last.1 = term,
+            (None, _) => kept.push((rule, term)),
+        }
+    }
+    kept
 }
 
 /// As a multiple of a built-in gate, and on `sites` as a matrix or a ket-bra.

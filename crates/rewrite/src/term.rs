@@ -211,14 +211,24 @@ impl Term {
             && self.args().iter().all(Self::is_function)
     }
 
-    /// With each sum's polynomials first, then its number, then the rest; and `max(x, y)` rather than `max(y, x)`.
+    /// With each sum's polynomials first, then its number, its constant cases by register, and the rest; and `max(x, y)` rather than `max(y, x)`.
     pub fn in_reading_order(&self) -> Self {
         if self.args().is_empty() || matches!(self.op(), Op::Atom(_)) {
             return self.clone();
         }
         let mut args: Vec<Term> = self.args().iter().map(Self::in_reading_order).collect();
         match self.op() {
-            Op::Add => args.sort_by_cached_key(|term| (!term.is_polynomial(), term.as_number().is_some())),
+            Op::Add => args.sort_by_cached_key(|term| {
+                let indicator = term.parts(&Op::Mul).last().filter(|last| *last.op() == Op::Indicator);
+                let is_case = indicator.is_some() && term.split_number().1.parts(&Op::Mul).len() == 1;
+                let site = |part: &Term| if let Op::Site(reg) = part.op() { Some(*reg) } else { None };
+                (
+                    !term.is_polynomial(),
+                    term.as_number().is_some(),
+                    !is_case,
+                    is_case.then(|| term.walk().find_map(site)),
+                )
+            }),
             Op::Max | Op::Min if args.iter().all(|arg| *arg.op() == Op::Read) => {
                 args.sort_by_key(|arg| arg.args()[0].op().clone());
             }

@@ -4,7 +4,7 @@
 
 mod saturation;
 
-pub(crate) use saturation::{Limits, Saturation};
+pub(crate) use saturation::{Limits, NORMAL_FORM, Saturation};
 
 use crate::op::{Atom, Form, Op};
 use crate::term::Term;

@@ -18,7 +18,7 @@ use qsym_operator::Expectation;
 use std::collections::{HashMap, HashSet};
 
 /// The name of the steps that no rule makes.
-const NORMAL_FORM: &str = "normal-form";
+pub(crate) const NORMAL_FORM: &str = "normal-form";
 /// For a term that a user's rule rewrites: more than any gain in length.
 const DISFAVOURED: u64 = 1 << 20;
 

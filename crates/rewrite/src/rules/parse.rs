@@ -111,6 +111,7 @@ impl Line<'_> {
         let names = Names::default();
         let mut reader = Reader { names: &names, evaluate: None, site_variables: Vec::new(), is_table: self.is_table };
         find_site_variables(&left.expr, &mut reader.site_variables);
+        find_site_variables(&right.expr, &mut reader.site_variables);
         // Gates that name no registers stand on any, the same throughout the rule.
         let sites: Vec<Term> = (0..unplaced_registers(&left.expr).unwrap_or(0))
             .map(|at| Term::leaf(Op::Variable(format!("?register{}", at + 1).into())))
@@ -185,7 +186,10 @@ fn condition(expr: &Expr, guard: &Part, read: impl Fn(&Expr) -> Parsed<Term>) ->
         }
         _ => (None, &[][..]),
     };
-    let Some((_, property, _)) = PROPERTIES.iter().find(|known| name.is_some_and(|name| known.0.eq_ignore_ascii_case(name)) && known.2 == args.len()) else {
+    let Some((_, property, _)) = PROPERTIES
+        .iter()
+        .find(|known| name.is_some_and(|name| known.0.eq_ignore_ascii_case(name)) && known.2 == args.len())
+    else {
         let listed = PROPERTIES.map(|(name, _, count)| format!("{name}({})", ["A", "A, B"][count - 1]));
         return Err(error(
             "this is no condition",

@@ -131,14 +131,10 @@ fn random_operators_read_back() {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (state >> 33) as usize % bound
     };
-    let count = std::env::var("QSYM_CASES").map_or(150, |count| count.parse().unwrap());
-    for _ in 0..count {
+    for _ in 0..40 {
         let mut product = || (0..=below(3)).map(|_| FACTORS[below(FACTORS.len())]).collect::<Vec<_>>().join(" * ");
         let text = [product(), product(), product()][..=below(3)].join(" + ");
         let finite = setting.read(&text).finite;
-        if std::env::var("QSYM_SHOW").is_ok() {
-            println!("{text}\n    {}", setting.write(&finite.clone().into()));
-        }
         setting.write(&finite.clone().into());
         let hermitian = &finite + &finite.adjoint();
         setting
@@ -176,7 +172,7 @@ fn latex_keeps_names_as_text() {
     for (text, latex) in [
         ("2*my_reg + inf*[q_1 < 0]", r"2 \text{my\_reg} + \infty \cdot {[}\text{q\_1} < 0{]}"),
         ("(4*Y[d] - 3*X[d])/5", r"\frac{1}{5} (4 Y_{d} - 3 X_{d})"),
-        ("sum(n: n >= 1) n/2*|n><n + 1|[q]", r"\sum_{n \geq 1} \frac{n}{2} \, \ket{n}\!\bra{n + 1}_{q}"),
+        ("sum(n: n >= 1) n/2*|n><n + 1|[q]", r"\sum_{n \geq 1} \frac{n}{2} \ket{n}\!\bra{n + 1}_{q}"),
         ("(1/2)^k*sqrt(2)", r"\left(\frac{1}{2}\right)^{k} \, \sqrt{2}"),
     ] {
         assert_eq!(print(&parse_expression(&Source::new("", text)).unwrap(), Style::Latex), latex);

@@ -58,7 +58,8 @@ fn crossing_cells(pieces: &[&Piece]) -> Vec<Cell> {
     let lowered = partition(&regions).into_iter().filter_map(|(region, inside)| {
         let members: Vec<usize> = inside.iter().map(|&at| origins[at]).collect();
         let first = pieces[*members.first()?];
-        Some(Cell { shift: first.shift.clone(), region: region.substitute(&amounts(first))?, members })
+        // That a shift such as n/2 is whole was implicit in its variable, and must be stated again.
+        Some(Cell { shift: first.shift.clone(), region: region.preimage(&amounts(first))?, members })
     });
     lowered.collect()
 }

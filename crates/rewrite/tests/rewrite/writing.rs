@@ -98,6 +98,7 @@ fn bands_are_sums_of_ket_bras() {
     Setting::new(DECLARATIONS).assert_kept(&[
         "∑(n: n > 0) 3n·(|n, 0⟩⟨n + 1, 1| + |n + 1, 1⟩⟨n, 0|)[q, c]",
         "∑(n) |2n⟩⟨n|[q]",
+        "∑(n) |n⟩⟨n + 1|[q] + ∑(n: n ≥ 0) |2n⟩⟨n|[k]",
         "(|1⟩⟨2| + |2⟩⟨1|)[q]",
     ]);
 }

@@ -128,6 +128,13 @@ impl<'a> Express<'a> {
             Op::Given(_) | Op::Form(_) => name("…"),
             Op::Floor => call("floor", args()),
             Op::PowerSum(poly) => call("powersum", vec![self.polynomial(poly), arg(0)]),
+            Op::Cos(turns) | Op::Sin(turns) => {
+                let mut angle = Fraction::default();
+                let half_turns = turns * Rational::from(2);
+                self.gather_number(&Written::scaled(&half_turns, vec![Written::Pi], Vec::new()), &mut angle, false);
+                self.gather(&term.args()[0], &mut angle);
+                call(if matches!(term.op(), Op::Cos(_)) { "cos" } else { "sin" }, vec![signed(angle.finish())])
+            }
             Op::Indicator => ExprKind::Indicator(arg(0).into()).into(),
             Op::Compare(comparisons) => {
                 let rest = comparisons.iter().enumerate().map(|(at, &comparison)| (comparison, arg(at + 1)));

@@ -56,6 +56,8 @@ impl Names {
             Op::Min => self.is_built_in("min"),
             Op::Abs => self.is_built_in("abs"),
             Op::Adjoint => self.is_built_in("adj"),
+            Op::Cos(_) => self.is_built_in("cos"),
+            Op::Sin(_) => self.is_built_in("sin"),
             Op::Floor => self.is_built_in("floor"),
             Op::Atom(atom) => match **atom {
                 Atom::Gate(name) => self.is_built_in(name),

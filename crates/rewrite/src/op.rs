@@ -29,6 +29,9 @@ pub(crate) enum Op {
     Floor,
     Adjoint,
     PowerSum(Poly),
+    /// Of so many turns times its argument.
+    Cos(Rational),
+    Sin(Rational),
     Indicator,
     /// One argument more than comparisons.
     Compare(Vec<Comparison>),

@@ -69,6 +69,10 @@ fn cases(op: &Op, values: &[ExpPoly], on: &Region) -> Option<Cases> {
             vec![(on.clone(), ExpPoly::exponential(&base, &whole(exponent)?))]
         }
         (Op::PowerSum(poly), [index]) => vec![(on.clone(), ExpPoly::power_sum(poly, &whole(index)?))],
+        (Op::Cos(turns) | Op::Sin(turns), [count]) => {
+            let phase = ExpPoly::exponential(&Scalar::root_of_unity(turns), &whole(count)?);
+            vec![(on.clone(), if matches!(op, Op::Cos(_)) { phase.re() } else { phase.scale(&-Scalar::i()).re() })]
+        }
         (Op::Compare(comparisons), _) => {
             let mut regions = vec![on.clone()];
             for (comparison, sides) in comparisons.iter().zip(values.windows(2)) {

@@ -21,6 +21,8 @@ enum Shape {
     Tight,
     /// ±1/d, whose numerator a product leaves out.
     Reciprocal,
+    /// A number that is not real.
+    Complex,
     /// Needs parentheses as a factor.
     Loose,
 }
@@ -54,6 +56,8 @@ impl Size {
                 let whole = own(gaps + parentheses, Shape::Tight);
                 Self { length: whole.length - 2 * CHARACTER * count(Shape::Reciprocal).min(gaps), ..whole }
             }
+            // A cosine says more than a power of a complex number.
+            Op::Pow if args[0].shape == Shape::Complex => own(12, Shape::Tight),
             Op::Div | Op::Pow => own(1 + parentheses, Shape::Tight),
             Op::Mod => own(3 + parentheses, Shape::Loose),
             // Names are read at a glance, so they count for less than their letters.
@@ -61,6 +65,7 @@ impl Size {
             Op::Abs | Op::Floor => own(4, Shape::Tight),
             Op::Adjoint => own(2 + parentheses, Shape::Tight),
             Op::PowerSum(poly) => own(10 + 4 * poly.coefficients().len() as u64, Shape::Tight),
+            Op::Cos(_) | Op::Sin(_) => own(6, Shape::Tight),
             Op::Indicator => own(2, Shape::Tight),
             Op::Compare(_) => own(3 * gaps, Shape::Tight),
             Op::And => own(4 * gaps + parentheses, Shape::Tight),
@@ -85,7 +90,11 @@ fn digits(value: &Rational) -> u64 {
 fn number(value: &Scalar) -> Size {
     let Some(value) = value.as_rational() else {
         let written = value.written();
-        let shape = if matches!(written, Written::Sum(_)) { Shape::Loose } else { Shape::Tight };
+        let shape = match written {
+            Written::Sum(_) => Shape::Loose,
+            _ if value.is_real() => Shape::Tight,
+            _ => Shape::Complex,
+        };
         return Size { length: characters(&written) * CHARACTER, shape };
     };
     let below = if value.is_integer() { 0 } else { 1 + digits(&value.denom()) };

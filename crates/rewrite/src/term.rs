@@ -8,6 +8,7 @@ use crate::size::Size;
 use qsym_algebra::Scalar;
 use qsym_lattice::{Affine, Reg};
 use qsym_syntax::Comparison;
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 /// Bound indices have ids from here on, clear of the scratch registers of the other crates.
@@ -211,7 +212,8 @@ impl Term {
             && self.args().iter().all(Self::is_function)
     }
 
-    /// With each sum's polynomials first, then its number, its constant cases by register, and the rest; and `max(x, y)` rather than `max(y, x)`.
+    /// With each sum's polynomials first, then its number, its constant cases by register, and the rest; and
+    /// `max(x, y)` and `abs(x − y)` rather than their mirror images.
     pub fn in_reading_order(&self) -> Self {
         if self.args().is_empty() || matches!(self.op(), Op::Atom(_)) {
             return self.clone();
@@ -229,6 +231,9 @@ impl Term {
                     is_case.then(|| term.walk().find_map(site)),
                 )
             }),
+            Op::Abs if args[0].parts(&Op::Add)[0].split_number().0.sign() == Some(Ordering::Less) => {
+                args[0] = Self::sum(args[0].parts(&Op::Add).iter().map(|part| part.clone().scaled(&(-1).into())));
+            }
             Op::Max | Op::Min if args.iter().all(|arg| *arg.op() == Op::Read) => {
                 args.sort_by_key(|arg| arg.args()[0].op().clone());
             }

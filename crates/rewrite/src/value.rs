@@ -98,7 +98,7 @@ impl Value {
             }
             Op::Div => quotient(args[0].finite()?, args[1].finite()?)?.into(),
             Op::Pow => power(args[0].finite()?, args[1].finite()?)?.into(),
-            Op::Mod | Op::Max | Op::Min | Op::Abs | Op::Floor | Op::PowerSum(_) => {
+            Op::Mod | Op::Max | Op::Min | Op::Abs | Op::Floor | Op::PowerSum(_) | Op::Cos(_) | Op::Sin(_) => {
                 pointwise::apply(op, &operators()?)?.into()
             }
             Op::Adjoint => {

@@ -189,7 +189,12 @@ fn clamped(operator: &Operator) -> Vec<Term> {
                     if c.is_positive() { Op::Max } else { Op::Min },
                     vec![variable.clone(), Term::affine(&edge)],
                 );
-                terms.push(function(&f, &piece.region).replace(&|part| (*part == variable).then(|| bound.clone())));
+                let formula = function(&f, &piece.region);
+                // A bound that is written twice, or whose own registers stand beside it, reads worse than cases.
+                let uses = |reg| formula.walk().filter(|part| *part.op() == Op::Site(reg)).count();
+                if uses(*reg) == 1 && edge.registers().all(|other| uses(other) == 0) {
+                    terms.push(formula.replace(&|part| (*part == variable).then(|| bound.clone())));
+                }
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Exponential polynomials: expanded, factored, or gathered by their exponentials.
 
 use super::combination::{combination, grouped, primitive};
+use super::wave::waves;
 use crate::op::Op;
 use crate::term::{Term, shortest};
 use qsym_algebra::{Poly, Rational, Scalar, limit};
@@ -19,9 +20,16 @@ pub(crate) fn function(f: &ExpPoly, on: &Region) -> Term {
         return plain;
     }
     let constant = f.coefficient(&Monomial::one());
-    // Factors win a tie.
-    let plain = factored(f, on).map_or(plain.clone(), |factored| shortest(factored, [plain]));
-    let mut others = Vec::new();
+    // Factors win a tie, unless they would nest a parameter's own parentheses.
+    let plain = match factored(f, on) {
+        Some(factored) if f.symbols().is_empty() => shortest(factored, [plain]),
+        factored => shortest(plain, factored),
+    };
+    let mut others: Vec<Term> = waves(f, on).into_iter().collect();
+    let by_registers = grouped(f.terms().map(|(m, c)| (m.registers(), (m.clone(), c.clone()))));
+    if by_registers.iter().filter(|(registers, _)| !registers.is_empty()).count() > 1 {
+        others.push(Term::sum(by_registers.into_iter().map(|(_, terms)| function(&terms.into_iter().collect(), on))));
+    }
     if !constant.is_zero() {
         let rest = factored(&(f - ExpPoly::constant(constant.clone())), on);
         others.extend(rest.map(|rest| Term::sum([Term::number(constant), rest])));

@@ -12,6 +12,7 @@ mod hidden;
 mod predicate;
 mod residue;
 mod states;
+mod wave;
 
 pub(crate) use block::{ket_bras, literal};
 pub(crate) use function::function;
@@ -87,7 +88,8 @@ impl<'a> Arranger<'a> {
         let (diagonal, bands): (Vec<Piece>, Vec<Piece>) =
             tidy.pieces().iter().cloned().partition(|piece| piece.shift.is_empty());
         if bands.is_empty() {
-            return self.diagonal(&tidy);
+            let paired = is_small(&tidy).then(|| wave::symmetrised(&tidy)).flatten().filter(|paired| *paired != tidy);
+            return [self.diagonal(&tidy), paired.map(|paired| self.diagonal(&paired)).unwrap_or_default()].concat();
         }
         vec![Term::sum([self.operator(&Operator::from_pieces(diagonal)), self.bands(bands)])]
     }

@@ -17,9 +17,10 @@ const DEGREE: usize = 3;
 const ALL_SHIFTS: usize = 12;
 
 /// The cases of a function on the residue classes of `form`.
+#[derive(Clone)]
 struct Classes {
     form: Affine,
-    /// Has the coefficient 1 in the form.
+    /// Has the coefficient ±1 in the form.
     pivot: Reg,
     /// By residue; zero where a class has no case.
     values: Vec<ExpPoly>,
@@ -78,12 +79,35 @@ impl Classes {
     }
 
     fn term(&self) -> Option<Term> {
-        let count = self.values.len();
-        let shifts =
-            (0..count).filter(|&shift| count <= ALL_SHIFTS || shift <= 1 || shift + 1 == count || self.jumps_at(shift));
-        let mut terms = shifts.take(ALL_SHIFTS).filter_map(|shift| self.shifted(shift));
+        let variants = self.variants();
+        let mut terms = variants.iter().flat_map(Self::formulas);
         let formula = shortest(terms.next()?, terms);
         Some(Term::commuting(&formula, &Term::indicator(conjunction(self.region.constraints()))))
+    }
+
+    /// The same classes by other forms: modulo 3, x + 2y is x − y, and y − x has the opposite residues.
+    fn variants(&self) -> Vec<Self> {
+        let count = self.values.len();
+        let lowered = self
+            .form
+            .terms()
+            .iter()
+            .map(|(reg, c)| (*reg, if *reg == self.pivot { c.clone() } else { c - Rational::from(count as i64) }));
+        let mut variants = vec![self.clone()];
+        if self.form.terms().len() > 1 {
+            let form = Affine::new(lowered, Rational::zero());
+            let opposite = (0..count).map(|residue| self.values[(count - residue) % count].clone()).collect();
+            variants.push(Self { form: form.clone(), ..self.clone() });
+            variants.push(Self { form: -form, values: opposite, ..self.clone() });
+        }
+        variants
+    }
+
+    fn formulas(&self) -> impl Iterator<Item = Term> {
+        let count = self.values.len();
+        let is_likely =
+            move |&shift: &usize| count <= ALL_SHIFTS || shift <= 1 || shift + 1 == count || self.jumps_at(shift);
+        (0..count).filter(is_likely).take(ALL_SHIFTS).filter_map(|shift| self.shifted(shift))
     }
 
     /// Whether the cases leave their progression at the residue that `shift` takes to 0.
@@ -110,7 +134,8 @@ impl Classes {
             if differences.iter().all(ExpPoly::is_zero) {
                 break;
             }
-            if order > DEGREE as i64 {
+            // A curve through all the classes is no pattern.
+            if order > DEGREE as i64 || (order > 1 && differences.len() == 1) {
                 return None;
             }
             formula += &differences[0] * &binomial;

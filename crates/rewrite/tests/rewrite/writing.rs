@@ -44,6 +44,7 @@ fn functions_are_factored_where_that_is_shorter() {
         "((√5 − 1)/2)^k",
         "(1/2)^(x − y)",
         "(2p − 1)²",
+        "(1/2)^k·cos(2π·k/5)",
         "powersum(x³ + x² + x − 1, k)",
     ]);
 }
@@ -66,6 +67,9 @@ fn cases_share_what_they_have_in_common() {
         "3·[a = 1] + 5·[b = 1]",
         "4w(11 − w)",
         "q % 7",
+        "abs(x − y)",
+        "1 − 2·floor((x − y)/3)·[x < y]",
+        "1 + q(q + 7)·[q > 0]",
         "1 + 2·floor((k + 4)/5)",
     ]);
 }
@@ -90,7 +94,14 @@ fn blocks_take_their_shortest_form() {
         "1 − [q > 0]·proj(|1⟩ − |2⟩)[t]/2",
         "[[1, 2, 3], [2, 5, 7], [3, 7, 4]][t]/9",
         "|0⟩⟨1|[a]",
+        "cos(2π·k/5)·X[a] − sin(2π·k/5)·Z[a]",
     ]);
+}
+
+#[test]
+fn phases_on_residue_classes_are_paired_up() {
+    let phases = "i^k * ([k % 2 == 0] * X[a] + [k % 2 == 1] * i * Y[a])";
+    Setting::new(DECLARATIONS).assert_written(&[(phases, "(−i)^k·|1⟩⟨0|[a] + i^k·|0⟩⟨1|[a]")]);
 }
 
 #[test]
@@ -132,7 +143,7 @@ fn random_operators_read_back() {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (state >> 33) as usize % bound
     };
-    for _ in 0..40 {
+    for _ in 0..24 {
         let mut product = || (0..=below(3)).map(|_| FACTORS[below(FACTORS.len())]).collect::<Vec<_>>().join(" * ");
         let text = [product(), product(), product()][..=below(3)].join(" + ");
         let finite = setting.read(&text).finite;

@@ -59,7 +59,9 @@ fn a_users_rule_changes_how_a_result_is_written() {
 
 #[test]
 fn a_false_rule_that_passes_its_test_changes_no_value() {
-    // No sample reaches 1000.
-    let setting = Setting::new(DECLARATIONS).with_rules("tiny: [?n < 1000] => 1 if number(?n)");
-    assert_eq!(setting.simplify("[2000 < 1000] + [5 < 1000] * q").0, "q");
+    // No sample reaches 1000, so the test meets only ?A = 0.
+    let rule = "large: ?c * ?A => 0 if number(?c) and equal([?c > 999] * ?A, ?A)";
+    let setting = Setting::new(DECLARATIONS).with_rules(rule);
+    assert_eq!(setting.simplify("1000 * q").0, "1000q");
+    assert_eq!(print(&setting.writer.expectation(&setting.read("1000 * q")), Style::Unicode), "1000q");
 }

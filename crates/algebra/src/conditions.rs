@@ -11,8 +11,8 @@ use crate::scalar::Repr;
 use crate::symbolic::Fraction;
 use crate::{Scalar, Symbol};
 
-/// Each number, and whether it is known to be of interest without a further test.
-type Notes = BTreeMap<Scalar, bool>;
+/// Of numbers that differ by a constant factor: the first, and whether it is of interest without a further test.
+type Notes = BTreeMap<Scalar, (Scalar, bool)>;
 
 thread_local! {
     static NOTES: RefCell<Option<Notes>> = const { RefCell::new(None) };
@@ -34,7 +34,7 @@ fn with_notes<T>(notes: Option<Notes>, f: impl FnOnce() -> T) -> (T, Notes) {
 /// decide. Numbers with a formal symbol never count. An enclosing `record` sees them too.
 pub fn record<T>(f: impl FnOnce() -> T) -> (T, Vec<Scalar>) {
     let (result, notes) = with_notes(Some(Notes::new()), f);
-    let kept = notes.into_iter().filter(|(number, certain)| *certain || number.may_vanish());
+    let kept = notes.into_values().filter(|(number, certain)| *certain || number.may_vanish());
     let conditions: Vec<Scalar> = kept.map(|(number, _)| number).collect();
     conditions.iter().for_each(note_undecided);
     (result, conditions)
@@ -48,7 +48,7 @@ pub fn quietly<T>(f: impl FnOnce() -> T) -> T {
 /// A number whose sign has been asked for so far, and changes at a known value of its one parameter. The caller of
 /// [`record`] will cut the range there and start again, so long work is wasted.
 pub fn awaited_cut() -> Option<Scalar> {
-    let undecided = |notes: &Notes| notes.iter().filter(|(_, certain)| **certain).map(|(x, _)| x.clone()).collect();
+    let undecided = |notes: &Notes| notes.values().filter(|note| note.1).map(|note| note.0.clone()).collect();
     let undecided: Vec<Scalar> = NOTES.with_borrow(|notes| notes.as_ref().map(undecided))?;
     let cuts = |number: &Scalar| number.critical_values(number.symbols().first()?);
     undecided.into_iter().find(|number| cuts(number).is_some_and(|cuts| !cuts.is_empty()))
@@ -76,7 +76,7 @@ pub fn require_defined(number: &Scalar) {
 pub fn unless<T>(is_final: impl FnOnce(&T) -> bool, f: impl FnOnce() -> T) -> T {
     let (result, notes) = with_notes(NOTES.with_borrow(|outer| outer.as_ref().map(|_| Notes::new())), f);
     if !is_final(&result) {
-        notes.iter().for_each(|(number, certain)| note(number, *certain));
+        notes.values().for_each(|(number, certain)| note(number, *certain));
     }
     result
 }
@@ -89,11 +89,18 @@ pub(crate) fn note_undecided(number: &Scalar) {
     note(number, true);
 }
 
+fn without_constant(number: &Scalar) -> Scalar {
+    match &number.0 {
+        Repr::Fraction(fraction) => number * fraction.numerator.leading().inv().unwrap_or_default(),
+        _ => number.clone(),
+    }
+}
+
 fn note(number: &Scalar, certain: bool) {
     if NOTES.with_borrow(Option::is_some) && number.has_symbols() && !number.symbols().iter().any(Symbol::is_formal) {
         // Taken out, since comparing numbers may compute.
         let mut notes = NOTES.take().unwrap_or_default();
-        *notes.entry(number.clone()).or_default() |= certain;
+        notes.entry(without_constant(number)).or_insert((number.clone(), false)).1 |= certain;
         NOTES.set(Some(notes));
     }
 }

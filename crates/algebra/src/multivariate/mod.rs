@@ -27,6 +27,12 @@ pub(crate) fn checked_exponent(exponent: u64) -> u32 {
     exponent as u32
 }
 
+fn check_terms(count: usize) {
+    if count > MAX_TERMS {
+        limit::exceed(format!("a formula in the symbols would have more than {MAX_TERMS} terms"));
+    }
+}
+
 fn times(a: &[u32], b: &[u32]) -> Exponents {
     a.iter().zip(b).map(|(a, b)| checked_exponent((a + b).into())).collect()
 }
@@ -67,9 +73,25 @@ impl Multi {
                 }
             }
         }
-        if self.terms.len() > MAX_TERMS {
-            limit::exceed(format!("a formula in the symbols would have more than {MAX_TERMS} terms"));
+        check_terms(self.terms.len());
+    }
+
+    /// Up to eight exponents fit one word, which multiplies monomials by an addition and allocates nothing.
+    fn packed_product(&self, other: &Multi) -> Multi {
+        let pack = |exponents: &Exponents| {
+            exponents.iter().fold(0, |word, &e| word << 16 | u128::from(checked_exponent(e.into())))
+        };
+        let unpack =
+            |word: u128| (0..self.arity).rev().map(|v| checked_exponent((word >> (16 * v)) as u64 & 0xffff)).collect();
+        let right: Vec<(u128, &Scalar)> = other.terms().map(|(exponents, c)| (pack(exponents), c)).collect();
+        let mut sums: BTreeMap<u128, Scalar> = BTreeMap::new();
+        for (word, c) in self.terms().map(|(exponents, c)| (pack(exponents), c)) {
+            limit::poll();
+            right.iter().for_each(|(own, d)| *sums.entry(word + own).or_default() += c * *d);
+            check_terms(sums.len());
         }
+        let terms = sums.into_iter().filter(|(_, c)| !c.is_zero()).map(|(word, c)| (unpack(word), c)).collect();
+        Multi { arity: self.arity, terms }
     }
 
     pub fn terms(&self) -> impl DoubleEndedIterator<Item = (&Exponents, &Scalar)> + Clone {
@@ -251,6 +273,9 @@ impl Sub for &Multi {
 impl Mul for &Multi {
     type Output = Multi;
     fn mul(self, other: &Multi) -> Multi {
+        if self.arity <= 8 && self.len().min(other.len()) > 2 {
+            return self.packed_product(other);
+        }
         let mut product = Multi::new(self.arity, []);
         for (a, c) in self.terms() {
             limit::poll();

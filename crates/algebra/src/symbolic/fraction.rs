@@ -28,7 +28,7 @@ impl Fraction {
         Fraction::from_coprime(variables, poly, one)
     }
 
-    pub fn new(variables: &[Variable], numerator: Multi, denominator: Multi) -> Scalar {
+    pub fn cancelled(variables: &[Variable], numerator: Multi, denominator: Multi) -> Scalar {
         let common = numerator.gcd(&denominator);
         Fraction::from_coprime(variables, numerator.over(&common), denominator.over(&common))
     }
@@ -97,7 +97,7 @@ impl Fraction {
         let below = by_total_angle(&self.denominator);
         let (_, bottom) = below.first().filter(|_| below.len() == above.len())?;
         let proportional = above.iter().zip(&below).all(|(a, b)| a.0 == b.0 && &a.1 * bottom == &b.1 * top);
-        proportional.then(|| Fraction::new(&self.variables[..free], top.clone(), bottom.clone()))
+        proportional.then(|| Fraction::cancelled(&self.variables[..free], top.clone(), bottom.clone()))
     }
 
     /// The same function over [`Variable::common`] variables; it is not in normal form.
@@ -121,7 +121,7 @@ impl Fraction {
     pub fn add(&self, other: &Fraction) -> Scalar {
         let (a, b) = self.aligned(other);
         if a.denominator == b.denominator {
-            return Fraction::new(&a.variables, &a.numerator + &b.numerator, a.denominator.clone());
+            return Fraction::cancelled(&a.variables, &a.numerator + &b.numerator, a.denominator.clone());
         }
         // Only a factor that the denominators share can cancel.
         let shared = a.denominator.gcd(&b.denominator);
@@ -185,7 +185,7 @@ impl Fraction {
         let halves: Vec<Variable> = self.variables.iter().map(halve).collect();
         let lowest = poly.lowest();
         let middle = (0..halves.len()).map(|v| if halves[v].is_plain() { 0 } else { lowest[v] + poly.degree(v) });
-        Fraction::new(&halves, Variable::embed(poly, &self.variables, &halves), Multi::monomial(middle.collect()))
+        Fraction::cancelled(&halves, Variable::embed(poly, &self.variables, &halves), Multi::monomial(middle.collect()))
     }
 
     /// The real function that differs from a polynomial in these variables by a constant and a phase, if there is one.

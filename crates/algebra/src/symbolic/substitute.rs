@@ -137,7 +137,7 @@ impl Scalar {
                 }
                 let coefficient = |terms| {
                     let numerator = Multi::new(fraction.variables.len(), terms);
-                    Fraction::new(&fraction.variables, numerator, fraction.denominator.clone())
+                    Fraction::cancelled(&fraction.variables, numerator, fraction.denominator.clone())
                 };
                 Some(Multi::new(symbols.len(), groups.into_iter().map(|(own, terms)| (own, coefficient(terms)))))
             }

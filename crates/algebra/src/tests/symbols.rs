@@ -127,7 +127,10 @@ fn divisors_are_recorded_even_when_they_cancel() {
     let (symbol, t) = angle("t", radians(-1, 1), radians(1, 1));
     let (result, conditions) = conditions::record(|| {
         let leaving = n(1) - t.cos();
-        over(leaving.clone(), leaving) * over(t.cos(), t.cos()) * conditions::quietly(|| over(t.sin(), t.sin()))
+        over(leaving.clone(), leaving.clone())
+            * over(&leaving * n(3), leaving * n(3))
+            * over(t.cos(), t.cos())
+            * conditions::quietly(|| over(t.sin(), t.sin()))
     });
     assert!(result.is_one());
     assert_eq!(conditions, [n(1) - t.cos()]);

@@ -67,6 +67,7 @@ fn numbers_are_written_as_by_hand() {
         (pi(1, 8).cos(), "cos(pi/8)"),
         (sqrt(n(1) + sqrt(n(3))) * q(1, 2), "sqrt(1 + sqrt(3))/2"),
         (pi(2, 7).cos(), "cos(2*pi/7)"),
+        (over(n(8), n(1) - pi(1, 16).cos()), "8/(1 - cos(pi/16))"),
         (real_root(&[-2, 0, 0, 1]), "2^(1/3)"),
         (real_root(&[-1, 1, 1, 1]), "root(x^3 + x^2 + x - 1, 0.5437)"),
         (over(n(3), p.clone()) + n(1), "1 + 3/p"),

@@ -70,11 +70,18 @@ pub(super) fn tower(number: &Scalar, element: &Element) -> Written {
     });
     // Square roots of real numbers read better than those of complex ones.
     let first = cartesian.flatten().unwrap_or(first);
-    let reciprocal =
-        || Some(Written::scaled(&Rational::one(), vec![], vec![cyclotomic(&number.inv()?, &field, order?, is_real)?]));
+    let direct = || {
+        let (common, primitive, whole) = cyclotomic(number, &field, order?, is_real)?;
+        Some(shortest(whole, [Written::scaled(&common, vec![primitive], vec![])]))
+    };
+    let reciprocal = || {
+        let order = order?;
+        let (common, primitive, _) = cyclotomic(&number.inv()?, &field, order, is_real)?;
+        Some(Written::scaled(&common.recip(), vec![], vec![primitive]))
+    };
     let others = [
         polar(number, 24 * order.unwrap_or(5)),
-        optional(|| cyclotomic(number, &field, order?, is_real)),
+        optional(direct),
         is_small.then(|| optional(reciprocal)).flatten(),
         minimal.filter(|_| !by_square_roots).map(|minimal| as_root(number, &minimal)),
     ];
@@ -152,8 +159,9 @@ fn cyclotomic_order(field: &Field) -> Option<i64> {
     orders.reduce(|all, one| all.lcm(&one))?.to_i64().filter(|_| field.degree() <= 2 * MAX_SEARCH_DEGREE)
 }
 
-/// As a sum of cosines, or of exponentials, of multiples of a turn over `order`.
-fn cyclotomic(number: &Scalar, field: &Field, order: i64, is_real: bool) -> Option<Written> {
+/// As a sum of cosines, or of exponentials, of multiples of a turn over `order`: the common factor of the terms,
+/// the sum without it, and the sum with it.
+fn cyclotomic(number: &Scalar, field: &Field, order: i64, is_real: bool) -> Option<(Rational, Written, Written)> {
     let zeta = Scalar::root_of_unity(&Rational::new(1, order));
     let field = field.join(&Field::of([&zeta]));
     let vector = |number: &Scalar| {
@@ -192,10 +200,7 @@ fn cyclotomic(number: &Scalar, field: &Field, order: i64, is_real: bool) -> Opti
                 };
                 Written::sum(weights.iter().map(term).collect())
             };
-            return Some(shortest(
-                times(&Rational::one()),
-                [Written::scaled(&common, vec![times(&common.recip())], vec![])],
-            ));
+            return Some((common.clone(), times(&common.recip()), times(&Rational::one())));
         }
     }
     None

@@ -12,7 +12,9 @@ pub const DIMENSION: usize = 1 << 16;
 pub const GATE_ROWS: usize = 1 << 20;
 /// The nonzero entries of a matrix, and the multiplications in one product of two.
 pub const MATRIX_ENTRIES: usize = 1 << 22;
-/// The pieces of a function, the terms of a ket or of an expanded sum, and the parts of a predicate or an operator.
+/// The pieces of a function, the terms of a ket, and the regions of a predicate.
+pub const PIECES: usize = 1 << 16;
+/// The terms of an expanded sum or product, the parts of a predicate or an operator, and all that a file keeps.
 pub const TERMS: usize = 1 << 18;
 /// The values that `%` or `floor` may tell apart.
 pub const RESIDUES: usize = 1 << 12;
@@ -45,6 +47,13 @@ pub(crate) fn check_terms(count: usize) {
     limit::poll();
     if count > TERMS {
         too_many_terms();
+    }
+}
+
+pub(crate) fn check_pieces(count: usize) {
+    limit::poll();
+    if count > PIECES {
+        limit::exceed(format!("a ket, a function or a predicate would have more than {PIECES} parts"));
     }
 }
 

@@ -2,7 +2,7 @@
 
 mod call;
 mod number;
-pub mod predicate;
+mod predicate;
 mod product;
 
 use crate::error::{Error, Result, error};
@@ -158,11 +158,10 @@ impl<'a> Evaluator<'a> {
     }
 
     fn add(&mut self, terms: &'a [(Sign, Expr)]) -> Result<Value> {
-        let mut values = Vec::with_capacity(terms.len());
-        for (sign, term) in terms {
+        let values = terms.iter().map(|(sign, term)| {
             let value = self.value(term)?;
-            values.push((if *sign == Sign::Minus { value.negated(term.span)? } else { value }, term.span));
-        }
+            Ok((if *sign == Sign::Minus { value.negated(term.span)? } else { value }, term.span))
+        });
         Ok(reduce(values, Value::plus)?.unwrap_or(Value::Number(Scalar::zero())))
     }
 
@@ -195,7 +194,7 @@ impl<'a> Evaluator<'a> {
             }
         }
         varying.push((Value::Unplaced(Unplaced::matrix(Matrix::from_entries(rows.len(), numbers))), span));
-        Ok(reduce(varying, Value::plus)?.unwrap_or(Value::Number(Scalar::zero())))
+        Ok(reduce(varying.into_iter().map(Ok), Value::plus)?.unwrap_or(Value::Number(Scalar::zero())))
     }
 
     fn ket_bra(&mut self, ket: &'a [Index], bra: &'a [Index], span: Span) -> Result<Value> {
@@ -257,20 +256,18 @@ impl<'a> Evaluator<'a> {
             indices.push(self.bind_index(&name.text));
         }
         let regions = condition.map_or(Ok(vec![Region::all()]), |condition| self.regions(condition))?;
-        let mut parts = Vec::new();
-        for region in regions.iter().filter_map(|region| region.intersect(&outside)) {
+        let parts = regions.iter().filter_map(|region| region.intersect(&outside)).map(|region| {
             self.context = region;
-            parts.push((self.value(body)?.restricted(&self.context, span)?, span));
-        }
-        if parts.is_empty() {
+            Ok((self.value(body)?.restricted(&self.context, span)?, span))
+        });
+        let terms = match reduce(parts, Value::plus)? {
+            Some(terms) => terms,
             // An empty sum still has the type of its terms, and their errors.
-            parts.push((Value::Number(Scalar::zero()), span));
-            parts.push((self.value(body)?, span));
-            parts = vec![(Value::product(parts, &self.context)?, span)];
-        }
+            None => Value::product(vec![(Value::Number(Scalar::zero()), span), (self.value(body)?, span)], &outside)?,
+        };
         self.bound.truncate(depth);
         self.context = outside;
-        reduce(parts, Value::plus)?.unwrap_or(Value::Number(Scalar::zero())).summed(&indices, span)
+        terms.summed(&indices, span)
     }
 }
 

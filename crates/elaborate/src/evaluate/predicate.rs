@@ -38,7 +38,7 @@ impl<'a> Evaluator<'a> {
         let mut total = 0;
         let checked = |part| {
             let predicate = self.predicate(part)?;
-            total += size(&predicate, 0);
+            total += piecewise::size(&predicate, 0);
             limits::check_terms(total);
             Ok(predicate)
         };
@@ -106,14 +106,4 @@ fn constant(truth: bool) -> Predicate {
 
 fn is_equation(comparison: Comparison) -> bool {
     matches!(comparison, Comparison::Equal | Comparison::NotEqual)
-}
-
-/// The number of its parts. Refuses one that `let` has nested too deep.
-pub fn size(predicate: &Predicate, depth: usize) -> usize {
-    limits::check_depth(depth);
-    1 + match predicate {
-        Predicate::Atom(_) => 0,
-        Predicate::Not(inner) => size(inner, depth + 1),
-        Predicate::And(parts) | Predicate::Or(parts) => parts.iter().map(|part| size(part, depth + 1)).sum(),
-    }
 }

@@ -2,6 +2,7 @@
 
 use super::Evaluator;
 use crate::error::{Error, Result, division_by_zero, error};
+use crate::limits;
 use crate::scope::Binding;
 use crate::value::function::Function;
 use crate::value::{Value, piecewise};
@@ -26,9 +27,11 @@ impl<'a> Evaluator<'a> {
     }
 
     fn plain_product(&mut self, factors: &'a [Factor]) -> Result<Value> {
-        let mut values = Vec::with_capacity(factors.len());
+        let (mut values, mut weight) = (Vec::new(), 0);
         for (position, (operation, factor)) in factors.iter().enumerate() {
             let value = self.value(factor)?;
+            weight += value.weight().max(1);
+            limits::check_terms(weight);
             match operation {
                 Operation::Divide => values.push((value.reciprocal(&self.context, factor.span)?, factor.span)),
                 Operation::Modulo => {

@@ -20,9 +20,17 @@ use std::sync::Arc;
 impl<'a> Elaborator<'a> {
     pub(super) fn assignment(&mut self, targets: &[Name], values: &'a [Expr], span: Span) -> Result<StatementKind> {
         let text = self.source.slice(span);
-        if let Some(known) = self.assignments.get(text).filter(|_| self.outcomes.is_empty()) {
-            return Ok(known.clone());
+        let kind = match self.assignments.get(text).filter(|_| self.outcomes.is_empty()) {
+            Some(known) => known.clone(),
+            None => self.new_assignment(targets, values, text)?,
+        };
+        if let StatementKind::Init(ket) = &kind {
+            self.retain(ket.amplitudes.len() * ket.registers.len() / 64);
         }
+        Ok(kind)
+    }
+
+    fn new_assignment(&mut self, targets: &[Name], values: &'a [Expr], text: &'a str) -> Result<StatementKind> {
         let registers = self.scope.distinct_registers(targets)?;
         let right = values[0].span.to(values[values.len() - 1].span);
         let kind = match self.application(values, registers.len())? {

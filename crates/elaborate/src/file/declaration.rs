@@ -2,7 +2,7 @@
 
 use super::{Elaborator, Setting};
 use crate::error::{Error, Result, error};
-use crate::evaluate::{Evaluator, is_builtin_name, predicate};
+use crate::evaluate::{Evaluator, is_builtin_name};
 use crate::limits;
 use crate::scope::Binding;
 use crate::value::Value;
@@ -82,12 +82,11 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn constant(&self, name: &Name, expr: &Expr) -> Result<Binding> {
+    fn constant(&mut self, name: &Name, expr: &Expr) -> Result<Binding> {
         let mut value = self.evaluator().value(expr)?;
-        match &mut value {
-            Value::Unplaced(operator) => operator.name = Some(name.text.as_str().into()),
-            Value::Predicate(condition) => limits::check_terms(predicate::size(condition, 0)),
-            _ => {}
+        self.retain(value.weight());
+        if let Value::Unplaced(operator) = &mut value {
+            operator.name = Some(name.text.as_str().into());
         }
         Ok(Binding::Value(value))
     }

@@ -149,6 +149,8 @@ impl Elaborator<'_> {
             Some(demand) => subject.gate(&maps[0], demand).map(|verified| (verified.outside, verified.is_unitary))?,
             None => subject.measurement(&maps).map(|()| (Vec::new(), false))?,
         };
+        let matrices = maps.iter().flat_map(|map| &map.transitions).map(|transition| transition.matrix.entries().len());
+        self.retain(matrices.sum::<usize>() / 64);
         let compiled = Arc::new(Compiled { maps, outside, is_unitary, _operators: promise.operators.clone() });
         self.checked.compiled.insert(key, compiled.clone());
         Ok(compiled)

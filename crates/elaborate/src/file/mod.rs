@@ -10,8 +10,9 @@ mod reward;
 use crate::aborts::{self, Domains};
 use crate::error::{Error, Result, error, guarded, nearest};
 use crate::evaluate::Evaluator;
+use crate::limits;
 use crate::scope::Scope;
-use qsym_algebra::{Angle, Symbol};
+use qsym_algebra::{Angle, Symbol, limit};
 use qsym_lattice::{Affine, Region};
 use qsym_operator::Claim;
 use qsym_program::{Gate, Location, Program, Statement, StatementKind};
@@ -75,6 +76,8 @@ struct Elaborator<'a> {
     outcome_count: usize,
     depth: usize,
     repeated: usize,
+    /// The weight of the values that are kept.
+    retained: usize,
 
     checked: gate::Checked<'a>,
     /// By their text, which large programs repeat.
@@ -102,6 +105,7 @@ impl<'a> Elaborator<'a> {
             outcome_count: 0,
             depth: 0,
             repeated: 0,
+            retained: 0,
             checked: gate::Checked::default(),
             assignments: HashMap::new(),
             gates: HashSet::new(),
@@ -125,6 +129,18 @@ impl<'a> Elaborator<'a> {
         if let Some(diagnostic) = error.0 {
             self.stopped |= diagnostic.code == "qsym::timeout" || self.errors.len() + 1 >= qsym_syntax::limits::ERRORS;
             self.errors.push(diagnostic.locate(self.source));
+        }
+    }
+
+    /// Accounts for a value that is kept to the end, so that many large ones cannot take all memory.
+    fn retain(&mut self, weight: usize) {
+        self.retained += weight;
+        if self.retained > limits::TERMS {
+            self.stopped = true;
+            limit::exceed(format!(
+                "the definitions, gates and states of this file hold more than {} terms",
+                limits::TERMS
+            ));
         }
     }
 

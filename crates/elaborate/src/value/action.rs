@@ -33,7 +33,7 @@ impl Unplaced {
                     let weight = input.amplitude.times(&arrow.amplitude.substitute(&input.image));
                     Some(Term { weight, ..Term::basis(region, slots) })
                 }));
-                limits::check_terms(terms.len());
+                limits::check_pieces(terms.len());
             }
         }
         Ok(Vector { registers: ket.registers.clone(), terms })

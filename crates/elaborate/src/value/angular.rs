@@ -46,7 +46,7 @@ impl Angular {
         }
     }
 
-    fn parts(&self) -> Vec<&Function> {
+    pub fn parts(&self) -> Vec<&Function> {
         [&self.plain].into_iter().chain(self.multiples.values()).collect()
     }
 

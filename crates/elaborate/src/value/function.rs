@@ -147,6 +147,10 @@ impl Function {
         self.pieces.len()
     }
 
+    pub fn weight(&self) -> usize {
+        self.pieces.values().map(|numerator| 1 + numerator.terms().len() / 8).sum()
+    }
+
     pub fn is_zero(&self) -> bool {
         self.pieces.is_empty()
     }
@@ -185,7 +189,7 @@ impl Function {
         };
         if !sum.is_zero() {
             self.pieces.insert(key, sum);
-            limits::check_terms(self.pieces.len());
+            limits::check_pieces(self.pieces.len());
         }
     }
 
@@ -311,7 +315,7 @@ fn check_refinement(regions: &[Region]) {
             seen.extend(registers);
         }
     }
-    limits::check_terms(cells);
+    limits::check_pieces(cells);
 }
 
 /// Applies `rule` on each cell. Where it declines, tries again for each value of a register that has few there.
@@ -338,7 +342,7 @@ pub fn cases<T>(
             (slice, values.iter().map(|value| value.substitute(&substitution)).collect())
         };
         pending.extend(levels.into_iter().rev().map(fix));
-        limits::check_terms(pending.len() + results.len());
+        limits::check_pieces((pending.len() + results.len()) / 2);
     }
     Some(results)
 }

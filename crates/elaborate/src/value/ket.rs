@@ -113,7 +113,7 @@ impl Term {
     /// `start`, followed by writing the slots to `registers`.
     pub fn written(&self, start: Arrow, registers: &[Reg]) -> Vec<Arrow> {
         self.slots.iter().zip(registers).fold(vec![start], |arrows, (slot, reg)| {
-            limits::check_terms(arrows.len());
+            limits::check_pieces(arrows.len());
             arrows.into_iter().flat_map(|arrow| arrow.writing(*reg, &slot.value)).collect()
         })
     }
@@ -138,7 +138,7 @@ pub fn check_value(reg: Reg, value: &Rational, span: Span) -> Result<()> {
 
 impl Vector {
     pub fn new(terms: Vec<Term>) -> Self {
-        limits::check_terms(terms.iter().map(|term| term.slots.len() / 16 + 1).sum());
+        limits::check_pieces(terms.iter().map(|term| term.slots.len() / 16 + 1).sum());
         Self { registers: None, terms }
     }
 
@@ -156,7 +156,7 @@ impl Vector {
     }
 
     pub fn scale(&self, factor: &Function) -> Self {
-        limits::check_terms(self.terms.len().saturating_mul(factor.len()));
+        limits::check_pieces(self.terms.len().saturating_mul(factor.len()));
         let scaled = self.terms.iter().flat_map(|term| {
             factor.pieces().filter_map(|(region, value)| {
                 Some(Term { region: term.region.intersect(region)?, weight: term.weight.times(&value), ..term.clone() })
@@ -188,7 +188,7 @@ impl Vector {
         }
         let width = |vector: &Self| vector.terms.first().map_or(0, |term| term.slots.len());
         let pairs = self.terms.len().saturating_mul(other.terms.len());
-        limits::check_terms(pairs.saturating_mul((width(self) + width(other)) / 16 + 1));
+        limits::check_pieces(pairs.saturating_mul((width(self) + width(other)) / 16 + 1));
         let pair = |a: &Term, b: &Term| {
             let (summed, slots) = ([&a.summed[..], &b.summed].concat(), [&a.slots[..], &b.slots].concat());
             Some(Term { summed, region: a.region.intersect(&b.region)?, weight: a.weight.times(&b.weight), slots })
@@ -215,7 +215,7 @@ impl Vector {
                 Some(points) => terms.extend(points.into_iter().map(fix)),
                 None => terms.push(Term { summed, ..term.clone() }),
             }
-            limits::check_terms(terms.len());
+            limits::check_pieces(terms.len());
         }
         Ok(Self { registers: self.registers.clone(), terms })
     }

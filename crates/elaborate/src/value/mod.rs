@@ -99,6 +99,20 @@ impl Value {
         error("qsym::wrong_type", message, span).or_help(self.advice().or(other.advice()))
     }
 
+    /// Roughly its memory, in terms of a ket.
+    pub fn weight(&self) -> usize {
+        match self {
+            Self::Number(number) => limits::bits(number) >> 14,
+            Self::Function(function) => function.weight(),
+            Self::Angle(sum) => sum.parts().into_iter().map(Function::weight).sum(),
+            Self::Predicate(predicate) => piecewise::size(predicate, 0) / 16,
+            Self::Ket(ket) => ket.terms.iter().map(|term| 1 + term.slots.len() / 32).sum(),
+            Self::Unplaced(operator) => operator.weight(),
+            Self::Placed(operator) => operator.pieces().count(),
+            Self::Infinite(parts) => parts.iter().map(Self::weight).sum(),
+        }
+    }
+
     pub fn is_zero(&self) -> bool {
         matches!(self, Self::Number(number) if number.is_zero())
     }
@@ -196,7 +210,7 @@ impl Value {
         if factors.len() > 1 && factors.iter().any(|(factor, _)| matches!(factor, Self::Infinite(_))) {
             return infinite::product(factors, context);
         }
-        Ok(reduce(factors, Self::times)?.unwrap_or(Self::Number(Scalar::one())))
+        Ok(reduce(factors.into_iter().map(Ok), Self::times)?.unwrap_or(Self::Number(Scalar::one())))
     }
 
     pub fn tensor(self, other: Self, context: &Region, span: Span) -> Result<Self> {
@@ -300,21 +314,27 @@ pub fn endless_sum(span: Span) -> Error {
     error("qsym::infinite_sum", "this sum has too many terms on one basis state", span).help(help)
 }
 
-/// Combines neighbours. A long list is halved, which keeps the work near linear and the trees shallow.
+/// Combines neighbours: a few from left to right, and many as a balanced tree, which keeps the work near linear, the
+/// result shallow and few values in memory.
 pub fn reduce(
-    mut parts: Vec<(Value, Span)>,
+    parts: impl IntoIterator<Item = Result<(Value, Span)>>,
     combine: fn(Value, Value, Span) -> Result<Value>,
 ) -> Result<Option<Value>> {
-    let join =
-        |(a, left): (Value, Span), (b, right): (Value, Span)| Ok((combine(a, b, left.to(right))?, left.to(right)));
-    while parts.len() > 8 {
-        let mut rest = std::mem::take(&mut parts).into_iter();
-        while let Some(first) = rest.next() {
-            parts.push(if let Some(second) = rest.next() { join(first, second)? } else { first });
+    const RUN: usize = 8;
+    let join = |(a, left, m): (Value, Span, usize), (b, right, n): (Value, Span, usize)| {
+        Ok((combine(a, b, left.to(right))?, left.to(right), m + n))
+    };
+    // Each with the number of parts in it.
+    let mut stack: Vec<(Value, Span, usize)> = Vec::new();
+    for part in parts {
+        let mut top = part.map(|(value, span)| (value, span, 1))?;
+        while let Some(below) = stack.pop_if(|below| below.2 < RUN || below.2 == top.2) {
+            top = join(below, top)?;
         }
+        stack.push(top);
     }
-    let mut parts = parts.into_iter();
-    parts.next().map(|first| Ok(parts.try_fold(first, join)?.0)).transpose()
+    let mut runs = stack.into_iter();
+    runs.next().map(|first| Ok(runs.try_fold(first, join)?.0)).transpose()
 }
 
 fn check_sizes(a: &Unplaced, b: &Unplaced, span: Span) -> Result<()> {

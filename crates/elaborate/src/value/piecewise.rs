@@ -196,11 +196,11 @@ pub fn compare(difference: &Function, comparison: Comparison, context: &Region) 
 
 /// The parts of `within` where the predicate is `truth`, as disjoint regions.
 pub fn regions(predicate: &Predicate, truth: bool, within: Vec<Region>) -> Vec<Region> {
-    limits::check_terms(within.len());
+    limits::check_pieces(within.len());
     match predicate {
         Predicate::Atom(atom) => {
             let options = if truth { vec![atom.clone()] } else { atom.negated() };
-            limits::check_terms(within.len() * options.len());
+            limits::check_pieces(within.len() * options.len());
             within.iter().flat_map(|part| options.iter().filter_map(|option| part.with(option.clone()))).collect()
         }
         Predicate::Not(inner) => regions(inner, !truth, within),
@@ -211,12 +211,22 @@ pub fn regions(predicate: &Predicate, truth: bool, within: Vec<Region>) -> Vec<R
             let (mut decided, mut open) = (Vec::new(), within);
             for (position, part) in parts.iter().enumerate() {
                 decided.extend(regions(part, truth, open.clone()));
-                limits::check_terms(decided.len());
+                limits::check_pieces(decided.len());
                 if position + 1 < parts.len() {
                     open = regions(part, !truth, open);
                 }
             }
             decided
         }
+    }
+}
+
+/// The number of its parts. Refuses one that `let` has nested too deep.
+pub fn size(predicate: &Predicate, depth: usize) -> usize {
+    limits::check_depth(depth);
+    1 + match predicate {
+        Predicate::Atom(_) => 0,
+        Predicate::Not(inner) => size(inner, depth + 1),
+        Predicate::And(parts) | Predicate::Or(parts) => parts.iter().map(|part| size(part, depth + 1)).sum(),
     }
 }

@@ -96,6 +96,15 @@ impl Unplaced {
         if let Form::Matrix(matrix) = &*self.form { Some(matrix) } else { None }
     }
 
+    /// What it holds beyond the values that it was made from.
+    pub fn weight(&self) -> usize {
+        match &*self.form {
+            Form::Matrix(matrix) => matrix.entries().len() / 64,
+            Form::Outer(ket, bra) => (ket.len() + bra.len()) / 4,
+            _ => 0,
+        }
+    }
+
     /// The same for all copies of one value.
     pub fn identity(&self) -> usize {
         Arc::as_ptr(&self.form) as usize

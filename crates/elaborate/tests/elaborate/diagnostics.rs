@@ -45,6 +45,24 @@ fn mistakes_in_options() {
 }
 
 #[test]
+fn definitions_that_keep_doubling_meet_a_limit() {
+    let growths = [
+        ("3", "@ * @"),
+        ("|0><1|", "@ * @ + I"),
+        ("|+> + |->", "@ ⊗ @"),
+        ("x > 0", "not not @"),
+        ("H", "@ ⊗ @"),
+        ("x", "@^2"),
+    ];
+    for (start, step) in growths {
+        let steps = (0..100).map(|k| format!("let a{} = {};", k + 1, step.replace('@', &format!("a{k}"))));
+        let text = format!("int x; let a0 = {start}; {}", steps.collect::<String>());
+        let codes: Vec<_> = read(&text, &Options::default()).unwrap_err().iter().map(|error| error.code).collect();
+        assert_eq!(codes, ["qsym::limit"], "{step}");
+    }
+}
+
+#[test]
 fn an_error_spoils_only_its_own_item() {
     let text = "qubit c;\nunitary U = 2*H;\nc := U c;\nwhile (d == 1) {\n  reward(-1);\n}\nclaim wp(U[c]) <= 1;";
     let lines: Vec<usize> = read(text, &Options::default()).unwrap_err().iter().map(Diagnostic::line).collect();

@@ -11,11 +11,14 @@ use qsym_algebra::limit::{self, Limit};
 use qsym_lattice::{Point, Reg};
 use qsym_program::{Ket, Location, Statement};
 use std::collections::BTreeSet;
+use std::time::Instant;
 
 /// Where only interference can keep the runs in a finite space, the exact solution gets less work by this factor.
 const DOUBTFUL: usize = 40;
 /// Exact values in more decimal angles than this are too long to compute or to read.
 const MAX_ANGLES: usize = 3;
+/// With decimal angles, arithmetic is slow for its size and bounds are tight, so it gets less work by this factor.
+const DECIMAL: usize = 2;
 /// A finite register with more values than this is treated like an integer.
 const WIDE: usize = 1 << 16;
 
@@ -165,7 +168,8 @@ fn solve(
     let operations = || used.iter().map(|index| &graph.operations[*index]);
     let symbolic = || operations().flat_map(|operation| operation.symbolic());
     let angles: BTreeSet<Scalar> = symbolic().flat_map(Scalar::decimal_angles).collect();
-    if angles.len() > MAX_ANGLES && !symbolic().any(Scalar::has_symbols) {
+    let is_numeric = !symbolic().any(Scalar::has_symbols);
+    if angles.len() > MAX_ANGLES && is_numeric {
         return Err(format!("the program has more than {MAX_ANGLES} decimal angles"));
     }
     let wide = operations().flat_map(|operation| operation.reads()).any(|reg| reg.dim().is_none_or(|dim| dim > WIDE));
@@ -173,8 +177,13 @@ fn solve(
     let finite = !wide
         || graph.nodes.iter().all(|node| node.heads().is_none())
         || Support::closure(graph, space, states, effort.states).is_some();
-    let mut budget = Budget::new(if finite { effort.exact } else { effort.exact / DOUBTFUL });
-    match limit::catch(|| Solution::new(graph, space, weights, start, &mut budget)) {
+    let is_decimal = is_numeric && !angles.is_empty();
+    let share = if finite { if is_decimal { DECIMAL } else { 1 } } else { DOUBTFUL };
+    let mut budget = Budget::new(effort.exact / share);
+    // Half of the time is kept for bounds, where they are possible.
+    let halfway = |end: Instant| end - end.saturating_duration_since(Instant::now()) / 2;
+    let deadline = limit::deadline().map(|end| if is_numeric { halfway(end) } else { end });
+    match limit::catch(|| limit::with_deadline(deadline, || Solution::new(graph, space, weights, start, &mut budget))) {
         Ok(solution) => Ok(solution),
         Err(Limit::Exceeded(_)) if !finite => Err("the runs reach infinitely many basis states, or too many".into()),
         Err(limit) => Err(limit.to_string()),

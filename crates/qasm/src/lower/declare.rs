@@ -5,12 +5,12 @@ use super::assign::Target;
 use super::scope::Binding;
 use super::value::{Place, Ty, Value};
 use crate::ast::{Expr, ExprKind, Name, Role, Type};
-use crate::classical::{Integer, TWO_VALUED, Width};
+use crate::classical::{Code, Integer, TWO_VALUED, Width};
 use crate::error::{Help, Result, error, wrong_type};
 use crate::real::Real;
 use crate::{Output, Setting};
 use qsym_algebra::{Angle, Rational, Symbol};
-use qsym_lattice::{Kind, Reg};
+use qsym_lattice::{Affine, Kind, Reg};
 use qsym_program::Register;
 
 #[derive(Default)]
@@ -18,9 +18,16 @@ pub struct Outputs {
     /// The global bits, each with whether it is declared `output`.
     candidates: Vec<(Output, bool)>,
     any_declared: bool,
+    /// For each global `uint`, its listed register and its working one. The latter passes through negative values.
+    unsigned: Vec<(Reg, Reg)>,
 }
 
 impl Outputs {
+    /// Ends the program: a query sees a `uint` as a natural number.
+    pub fn publish(&self, code: &mut Code) {
+        self.unsigned.iter().for_each(|(listed, working)| code.add(*listed, &Affine::var(*working)));
+    }
+
     pub fn chosen(self) -> Vec<Output> {
         let chosen = self.candidates.into_iter().filter(|(_, is_declared)| *is_declared == self.any_declared);
         chosen.map(|(output, _)| output).collect()
@@ -80,7 +87,13 @@ impl<'a> Lowering<'a> {
     fn declare_variable(&mut self, role: Role, ty: Ty, name: &'a Name, value: Option<&'a Expr>) -> Result<Binding> {
         let place = self.allocate(ty);
         if self.names.is_global() {
-            self.list(name, place.registers(), matches!(ty, Ty::Bits(Some(_))));
+            if let Place::Counter(working, Width { signed: false, .. }) = place {
+                let listed = self.code.fresh(Kind::Nat);
+                self.outputs.unsigned.push((listed, working));
+                self.list(name, &[listed], false);
+            } else {
+                self.list(name, place.registers(), matches!(ty, Ty::Bits(Some(_))));
+            }
             if matches!(ty, Ty::Bits(_)) || (ty == Ty::Bool && role == Role::Output) {
                 let output = Output { name: name.text.clone(), bits: place.registers().to_vec() };
                 self.outputs.candidates.push((output, role == Role::Output));

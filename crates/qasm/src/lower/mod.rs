@@ -99,6 +99,7 @@ impl<'a> Lowering<'a> {
         self.circuit.warnings = warnings.map(|warning| warning.locate(self.source)).collect();
         self.circuit.warnings.sort_by_key(|warning| warning.span);
         self.circuit.loops.sort_by_key(|site| site.location.bytes.start);
+        self.outputs.publish(&mut self.code);
         self.circuit.outputs = self.outputs.chosen();
         self.circuit.program.body = self.code.statements;
         self.names.list_physical_qubits(&mut self.circuit.program.registers);

@@ -2,7 +2,7 @@
 //!
 //! Such an expression fails with an error and leaves a request. A statement that can be split then starts again:
 //! it tests the expression, and is lowered in each branch with the value assumed. Any other statement lets the error
-//! stand. A case that is an error of the run, such as an index out of range, aborts.
+//! stand. A case that is an error of the run, such as an index out of range, aborts, unless every case is one.
 
 use super::Lowering;
 use super::value::Value;
@@ -89,7 +89,7 @@ impl<'a> Lowering<'a> {
         let Some((expr, values)) = self.splits.request.take() else { return Err(error) };
         let value = self.evaluate(expr)?;
         let integer = self.integer(&value, expr.span)?;
-        let mut cases = Vec::new();
+        let (mut cases, mut failure) = (Vec::new(), None);
         for case in values {
             self.grow(1, expr.span)?;
             let constant = match &value {
@@ -102,9 +102,12 @@ impl<'a> Lowering<'a> {
             self.splits.assumed.pop();
             match lowered {
                 Ok(((), statements)) => cases.push((case, statements)),
-                Err(error) if ERRORS_OF_THE_RUN.contains(&error.code) => {}
+                Err(error) if ERRORS_OF_THE_RUN.contains(&error.code) => failure = Some(error),
                 Err(error) => return Err(error),
             }
+        }
+        if let Some(error) = failure.filter(|_| cases.is_empty()) {
+            return Err(error);
         }
         let otherwise = self.code.apart(|code| code.free(StatementKind::Abort));
         self.code.dispatch(&integer, cases, &otherwise);

@@ -68,7 +68,10 @@ fn mistakes_of_meaning_point_at_the_mistake() {
     let unknown =
         [("foo q;", "foo"), ("h r;", "r"), ("gate g a { h q; } g q[0];", "q"), ("def f() { c = 1; } f();", "c")];
     assert_errors("qsym::unknown_name", &unknown);
-    assert_errors("qsym::out_of_range", &[("h q[2];", "2"), ("h q[0:2];", "2"), ("c[-3] = 1;", "-3")]);
+    assert_errors(
+        "qsym::out_of_range",
+        &[("h q[2];", "2"), ("h q[0:2];", "2"), ("c[-3] = 1;", "-3"), ("cx q[c[0]], q[7];", "7")],
+    );
     assert_errors("qsym::register_twice", &[("cx q[0], q;", "cx q[0], q;"), ("let a = q ++ q;", "q ++ q")]);
     let sizes = [("rz q;", "rz q;"), ("ctrl @ x q[0];", "ctrl @ x q[0];"), ("c[0] = measure q;", "measure q")];
     assert_errors("qsym::wrong_size", &sizes);

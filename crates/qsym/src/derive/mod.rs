@@ -97,7 +97,8 @@ fn find(loaded: &Loaded, request: &Request, clock: Clock) -> Result<Findings, Er
     }
     findings.spreads = spread::spreads(&solver, &loaded.cost, &findings.answers, &states, threshold.as_ref());
     if let Some(circuit) = &loaded.circuit {
-        findings.profile = request.queries.is_empty().then(|| openqasm::profile(&solver.forward, circuit, clock));
+        findings.profile =
+            request.queries.is_empty().then(|| openqasm::profile(&solver.forward, program, circuit, clock));
     } else if request.queries.is_empty() {
         findings.classes =
             classes::classify(&solver, &loaded.cost, &findings.answers[0].form, &findings.answers[1].form);

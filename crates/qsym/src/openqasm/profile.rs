@@ -8,12 +8,15 @@ use crate::parameters::{Branch, Cases};
 use crate::show::Notation;
 use crate::value::Value;
 use qsym_algebra::Scalar;
-use qsym_forward::{Analysis, Query};
+use qsym_forward::{Analysis, Effort, Query};
 use qsym_lattice::{Point, Reg};
-use qsym_program::CostModel;
+use qsym_program::{CostModel, Program, Statement};
 use qsym_qasm::Circuit;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+
+/// More output bits than this have a distribution worth listing only if it is sparse, which is quick to find.
+const MANY_BITS: usize = 16;
 
 /// In the order of the report.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +39,7 @@ pub(crate) struct Profile {
     unlisted: Value,
 }
 
-pub(crate) fn profile(forward: &Forward, circuit: &Circuit, clock: Clock) -> Profile {
+pub(crate) fn profile(forward: &Forward, program: &Program, circuit: &Circuit, clock: Clock) -> Profile {
     let measure = |ask: &dyn Fn(&mut Analysis) -> qsym_forward::Value| {
         let value = clock.finish(|| forward.analysed(None, &start(), Vec::new(), ask).into());
         value.unwrap_or_else(|limit| Value::Between { lower: 0.0, upper: f64::INFINITY, why: limit.to_string() })
@@ -56,20 +59,21 @@ pub(crate) fn profile(forward: &Forward, circuit: &Circuit, clock: Clock) -> Pro
     for (index, site) in circuit.loops.iter().enumerate() {
         rows.insert(Row::Loop(index), measure(&|analysis| analysis.rounds_at(&site.location)));
     }
-    let (outcomes, unlisted) = distribution(forward, circuit, clock);
+    let (outcomes, unlisted) = distribution(&program.body, circuit, clock);
     rows.extend(outcomes.into_iter().map(|(point, mass)| (Row::Outcome(digits(circuit, &point)), mass)));
     Profile { rows, unlisted }
 }
 
 /// The outcomes that were found, and a value for any other.
-fn distribution(forward: &Forward, circuit: &Circuit, clock: Clock) -> (Vec<(Point, Value)>, Value) {
+fn distribution(body: &[Statement], circuit: &Circuit, clock: Clock) -> (Vec<(Point, Value)>, Value) {
     let bits: Vec<Reg> = circuit.outputs.iter().flat_map(|output| output.bits.iter().copied()).collect();
     if bits.is_empty() {
         return (Vec::new(), Value::Exact(Scalar::zero()));
     }
     let ask = |analysis: &mut Analysis| (analysis.distribution(&bits), analysis.obstacle().map(str::to_owned));
+    let effort = if bits.len() > MANY_BITS { Effort::LOW } else { Effort::default() };
     let (outcomes, why) = clock
-        .finish(|| forward.analysed(None, &start(), bits.clone(), ask))
+        .finish(|| ask(&mut Analysis::with_effort(body, &start(), &bits, effort)))
         .unwrap_or_else(|limit| (Vec::new(), Some(limit.to_string())));
     let outcomes: Vec<(Point, Value)> = outcomes.into_iter().map(|(point, mass)| (point, mass.into())).collect();
     let inexact = outcomes.iter().find_map(|(_, mass)| match mass {

@@ -8,13 +8,22 @@ use crate::input::Input;
 use crate::openqasm::{Row, Table};
 use crate::parameters::Branch;
 use crate::value::Value;
-use qsym_algebra::Scalar;
 use qsym_qasm::Circuit;
 use serde_json::{Map, Value as Json, json};
 use std::collections::BTreeSet;
 
 /// Without `--full`, the text lists this many outcomes.
 const LISTED_OUTCOMES: usize = 16;
+/// Without `--full`, a number is shown as a decimal if it is larger than this, or its formula longer.
+const LONGEST_WORDS: usize = 600;
+const LONGEST_TEXT: usize = 160;
+
+#[derive(Clone, Copy)]
+struct Layout {
+    full: bool,
+    /// Whether each value states the inputs that it holds for.
+    has_remarks: bool,
+}
 
 type Line<'a> = (String, &'a [Branch<'a, Value>]);
 
@@ -35,29 +44,26 @@ impl<'a> CircuitReport<'a> {
             page.line(0, &format!("Cost model: `{cost}`"));
             page.gap();
         }
+        let shared = self.shared_remark();
+        if let Some(remark) = &shared {
+            page.line(0, &format!("Everything holds {remark}."));
+            page.gap();
+        }
+        let layout = Layout { full: extras.full, has_remarks: shared.is_none() };
         for result in &self.report.results {
             let name = self.notation.query(result.of);
-            for Branch { when, content } in result.values.iter().flatten() {
-                let (value, remark) = (self.value(content, extras), self.notation.remark(when));
-                // A number that is too long to print comes as `≈ 0.5`.
-                let is_rounded = matches!(content, Value::Exact(number) if !extras.full && self.is_too_long(number));
-                let sign = if !content.is_exact() {
-                    " is"
-                } else if is_rounded {
-                    ""
-                } else {
-                    " ="
-                };
-                page.line(0, format!("{name}{sign} {value}    {remark}").trim_end());
+            for branch in result.values.iter().flatten() {
+                let (sign, value) = self.value(branch, layout);
+                page.line(0, &format!("{name} {sign} {value}"));
             }
         }
-        self.section(page, "Expected counts:", self.lines(|row| self.count_label(row)), extras);
+        self.section(page, "Expected counts:", self.lines(|row| self.count_label(row)), layout);
         let rounds = self.lines(|row| {
             let site = if let Row::Loop(index) = row { &self.circuit.loops[*index] } else { return None };
             Some(format!("{} on line {}", self.code(site.keyword), site.location.line))
         });
-        self.section(page, "Expected rounds:", rounds, extras);
-        self.outcomes(page, extras);
+        self.section(page, "Expected rounds:", rounds, layout);
+        self.outcomes(page, layout);
         for branch in &self.report.undefined {
             page.gap();
             page.line(0, &format!("Not defined {}: {}.", self.notation.remark(&branch.when), branch.content.message()));
@@ -69,15 +75,40 @@ impl<'a> CircuitReport<'a> {
         self.doubts(page);
     }
 
-    fn value(&self, value: &Value, extras: Extras) -> String {
-        match value {
-            Value::Exact(number) if extras.full => self.notation.scalar(number).to_string(),
-            _ => self.notation.value(value),
-        }
+    fn branches(&self) -> impl Iterator<Item = &'a Branch<'a, Value>> {
+        let results = self.report.results.iter().flat_map(|result| result.values.iter().flatten());
+        results.chain(self.table.rows.iter().flat_map(|(_, values)| values))
     }
 
-    fn is_too_long(&self, number: &Scalar) -> bool {
-        self.notation.scalar(number).text().len() > decimal::LONGEST_NUMBER && !number.has_symbols()
+    /// The condition on the inputs, if several values have one and it is the same for all.
+    fn shared_remark(&self) -> Option<String> {
+        let (first, second) = self.branches().next().zip(self.branches().nth(1))?;
+        let is_same = |branch: &Branch<Value>| {
+            branch.when.within == first.when.within && branch.when.provisos == first.when.provisos
+        };
+        (!first.when.is_always() && self.branches().all(is_same)).then(|| self.notation.remark(&second.when))
+    }
+
+    /// The sign that goes before a value, and the value with its remark. A long number gives way to its decimal.
+    fn value(&self, Branch { when, content }: &Branch<Value>, layout: Layout) -> (&'static str, String) {
+        let rounded = match content {
+            Value::Exact(number) if !layout.full && number.words() > LONGEST_WORDS => decimal::beside(number),
+            _ => None,
+        };
+        let (sign, value) = match (content, rounded) {
+            (_, Some(digits)) => ("≈", self.notation.symbols(&digits).to_string()),
+            (Value::Exact(number), None) => {
+                let exact = self.notation.scalar(number);
+                match decimal::beside(number).map(|digits| self.notation.symbols(&digits)) {
+                    Some(digits) if !layout.full && exact.text().len() > LONGEST_TEXT => ("≈", digits.to_string()),
+                    Some(digits) => ("=", self.notation.relation(&exact, "≈", &digits).to_string()),
+                    None => ("=", exact.to_string()),
+                }
+            }
+            _ => (if content.is_exact() { "=" } else { "is" }, self.notation.value(content)),
+        };
+        let remark = if layout.has_remarks { self.notation.remark(when) } else { String::new() };
+        (sign, format!("{value}    {remark}").trim_end().to_owned())
     }
 
     /// A word of the circuit's text.
@@ -96,34 +127,33 @@ impl<'a> CircuitReport<'a> {
         })
     }
 
-    fn section(&self, page: &mut Page, title: &str, lines: Vec<Line>, extras: Extras) {
+    fn section(&self, page: &mut Page, title: &str, lines: Vec<Line>, layout: Layout) {
         let length = |label: &str| label.chars().count();
         let Some(width) = lines.iter().map(|(label, _)| length(label)).max() else { return };
         page.gap();
         page.titled(0, Tone::Strong, title, "");
         for (label, values) in lines {
-            for Branch { when, content } in values {
-                let (value, remark) = (self.value(content, extras), self.notation.remark(when));
-                page.line(1, format!("{label:width$}  {value}    {remark}").trim_end());
+            for (sign, value) in values.iter().map(|branch| self.value(branch, layout)) {
+                page.line(1, &format!("{label:width$}  {}{value}", if sign == "≈" { "≈ " } else { "" }));
             }
         }
     }
 
-    fn outcomes(&self, page: &mut Page, extras: Extras) {
+    fn outcomes(&self, page: &mut Page, layout: Layout) {
         let mut lines = self.lines(|row| {
             let Row::Outcome(digits) = row else { return None };
             let each =
                 self.circuit.outputs.iter().zip(digits).map(|(output, digits)| format!("{}={digits}", output.name));
             Some(self.code(&each.collect::<Vec<_>>().join(" ")))
         });
-        let omitted = if extras.full { 0 } else { lines.len().saturating_sub(LISTED_OUTCOMES) };
+        let omitted = if layout.full { 0 } else { lines.len().saturating_sub(LISTED_OUTCOMES) };
         if omitted > 0 {
             let mass = |(_, values): &Line| values[0].content.ends().0;
             lines.sort_by(|a, b| mass(b).total_cmp(&mass(a)));
             lines.truncate(LISTED_OUTCOMES);
         }
         let is_empty = lines.is_empty();
-        self.section(page, "Probabilities of the outputs:", lines, extras);
+        self.section(page, "Probabilities of the outputs:", lines, layout);
         if omitted > 0 {
             page.line(1, &format!("`--full` lists {omitted} more."));
         }
@@ -138,9 +168,7 @@ impl<'a> CircuitReport<'a> {
     }
 
     fn doubts(&self, page: &mut Page) {
-        let results = self.report.results.iter().flat_map(|result| result.values.iter().flatten());
-        let values = results.chain(self.table.rows.iter().flat_map(|(_, values)| values));
-        let reasons = values.filter_map(|value| match value.content {
+        let reasons = self.branches().filter_map(|value| match value.content {
             Value::Between { why, .. } => Some(why.as_str()),
             _ => None,
         });

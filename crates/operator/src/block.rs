@@ -3,7 +3,7 @@
 //! On a small space the sum is multiplied out into one product. On a large one, products on different registers stay
 //! apart, so equal blocks may be written differently: compare with [`Block::is_zero`].
 
-use crate::factor::{Factor, dimension, expand, expanded_size, index};
+use crate::factor::{Factor, digits, dimension, expand, expanded_size, index};
 use crate::product::Product;
 use qsym_algebra::{Matrix, Scalar};
 use qsym_lattice::Reg;
@@ -130,6 +130,22 @@ impl Block {
         let adjoints: Vec<Product> = self.products.iter().filter_map(Product::adjoint).collect();
         let pairs = adjoints.iter().flat_map(|a| self.products.iter().filter_map(move |b| Product::multiply(&[a, b])));
         self.mean().is_zero() && pairs.map(|product| product.mean()).sum::<Scalar>().is_zero()
+    }
+
+    /// A quick test of one entry: true only if the blocks differ.
+    pub(crate) fn visibly_differs(&self, other: &Self) -> bool {
+        let Some(first) = self.products.first() else { return false };
+        let mut position: BTreeMap<Reg, (usize, usize)> = BTreeMap::new();
+        for factor in &first.factors {
+            let (registers, (row, column, _)) = (factor.registers(), &factor.matrix().entries()[0]);
+            let values = digits(registers, *row).into_iter().zip(digits(registers, *column));
+            position.extend(registers.iter().copied().zip(values));
+        }
+        let differing: Vec<Reg> =
+            position.iter().filter(|(_, (row, column))| row != column).map(|(&reg, _)| reg).collect();
+        let at = |reg: Reg| position.get(&reg).copied().unwrap_or_default();
+        let entry = |block: &Self| block.entry(|reg| at(reg).0, |reg| at(reg).1, &differing);
+        entry(self) != entry(other)
     }
 
     /// The trace divided by the dimension.

@@ -159,9 +159,11 @@ fn joined(wide: &Piece, narrow: &Piece) -> Option<Piece> {
     if denominator.as_constant().is_none() && denominator != *narrow.coefficient.denominator() {
         return None;
     }
+    let mut blocks = continued.terms().values().zip(narrow.coefficient.terms().values());
     let same = continued == narrow.coefficient
         || (continued.terms().keys().eq(narrow.coefficient.terms().keys())
-            && Coefficient::sum(vec![continued, narrow.coefficient.scale(&Scalar::from(-1))]).is_empty());
+            && !blocks.any(|(a, b)| a.visibly_differs(b))
+            && Coefficient::sum(vec![continued.clone(), narrow.coefficient.scale(&Scalar::from(-1))]).is_empty());
     same.then(|| wide.restricted(wide.region.union(&narrow.region)?))?
 }
 

@@ -54,7 +54,7 @@ impl Engine {
         if let ([only], None) = (&post[..], mode.recorder)
             && let Some(pre) = self.past_unrelated(statement, mode, only)
         {
-            return Ok(vec![pre]);
+            return Ok(vec![pre?]);
         }
         // Each moment's equation has the lower moments in its constant term.
         let mut solved: Moments = Vec::new();
@@ -100,16 +100,27 @@ impl Engine {
     }
 
     /// A post-expectation on other registers is only weighted by the probability of ending, which is found once.
-    fn past_unrelated(&self, statement: &Statement, mode: Mode, post: &Expectation) -> Option<Expectation> {
+    fn past_unrelated(
+        &self,
+        statement: &Statement,
+        mode: Mode,
+        post: &Expectation,
+    ) -> Option<Result<Expectation, Stuck>> {
         let state = self.state_of(statement).ok()?;
         let trivial = *post == Expectation::zero() || (*post == Expectation::identity() && mode.cost.is_free());
         if trivial || !post.registers().is_disjoint(&state.registers) {
             return None;
         }
-        let exact = |cost, post| self.looped(statement, Mode::new(cost, Precision::Exact), vec![post]).ok()?.pop();
-        let paid = if mode.cost.is_free() { Expectation::zero() } else { exact(mode.cost, Expectation::zero())? };
-        let ends: Operator = exact(&self.free, Expectation::identity())?.finite;
-        Some(&paid + &post.map(|part| &ends * part))
+        let precision = if mode.precision == Precision::Signed { Precision::Exact } else { mode.precision };
+        let own =
+            |cost, post| Ok::<_, Stuck>(self.looped(statement, Mode::new(cost, precision), vec![post])?.swap_remove(0));
+        // The cost comes first: once it is finite, the probability of ending needs no search.
+        let paid = if mode.cost.is_free() { Ok(Expectation::zero()) } else { own(mode.cost, Expectation::zero()) };
+        Some(paid.and_then(|paid| {
+            let ends = own(&self.free, Expectation::identity())?;
+            let ends = if ends.is_finite() { ends.finite } else { Operator::identity() };
+            Ok(&paid + &post.map(|part| &ends * part))
+        }))
     }
 }
 

@@ -7,7 +7,7 @@ use super::roots::{Spectrum, Wave};
 use crate::engine::Stuck;
 use crate::loops::{Functional, Path};
 use qsym_algebra::{Matrix, Poly, Rational, Scalar, limit};
-use qsym_lattice::{Affine, Constraint, ExpPoly, Monomial, Reg, Region};
+use qsym_lattice::{Affine, Constraint, ExpPoly, Monomial, Point, Reg, Region};
 use qsym_operator::{Block, Coefficient, Operator};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -93,7 +93,7 @@ impl Ansatz {
         let fibre = Fibre::new(&chart, finite.into_iter().collect(), bands);
         let mut builder = Builder { functional, chart, fibre, waves: Waves::from([(vec![ExpPoly::one()], 0)]), step };
         let coarse = moving.cells(&inside);
-        builder.close(&source, &coarse)?;
+        builder.close(&source, &coarse, bands)?;
 
         // The roots are those of each cell of the coarse arrangement.
         let mut own_periods = Arrangement::default();
@@ -149,11 +149,20 @@ impl Builder<'_> {
         Ok((self.chart.enter(&x), self.chart.enter(&self.functional.apply(&x)?)))
     }
 
-    fn close(&mut self, source: &Operator, cells: &[Region]) -> Result<(), Stuck> {
+    /// Grows the fibre until Φ keeps it.
+    fn close(&mut self, source: &Operator, cells: &[Region], bands: i64) -> Result<(), Stuck> {
+        // On a whole cell the images under the several Φⱼ add up; on one layer of it they lie apart.
+        let layer = |cell: &Region, counter: Reg| {
+            let at = self.centre(cell, counter, 1, bands)?.remove(&counter).unwrap_or_default();
+            cell.with(Constraint::Zero(Affine::var(counter).shifted(&-at)))
+        };
+        let layers =
+            cells.iter().flat_map(|cell| self.chart.counters.iter().filter_map(|&counter| layer(cell, counter)));
+        let probes: Vec<Region> = cells.iter().cloned().chain(layers).collect();
         self.include(source);
         let mut done = 0;
         while let Some(element) = self.fibre.elements.get(done).cloned() {
-            for cell in cells {
+            for cell in &probes {
                 let (_, image) = self.apply(&element.spread(cell, &unit()))?;
                 self.include(&image);
             }
@@ -201,10 +210,8 @@ impl Builder<'_> {
         self.step.saturating_add(period).saturating_add(2 * bands)
     }
 
-    /// Reads the recurrence along `counter` off the images of single points deep inside the cell.
-    fn spectrum(&self, cell: &Region, counter: Reg, period: i64, bands: i64) -> Result<Option<Spectrum>, Stuck> {
-        const MAX_SIZE: usize = 96;
-        let size = self.fibre.elements.len();
+    /// A point of the cell that is clear of its thresholds along `counter`.
+    fn centre(&self, cell: &Region, counter: Reg, period: i64, bands: i64) -> Option<Point> {
         let clearance = Rational::from(self.clearance(period, bands));
         let inner = cell.constraints().iter().filter_map(|constraint| match constraint {
             Constraint::NonNegative(a) => {
@@ -213,9 +220,16 @@ impl Builder<'_> {
             Constraint::Divisible(a, _) if !a.coefficient(counter).is_zero() => None,
             other => Some(other.clone()),
         });
-        let centre = Region::new(inner).and_then(|inner| {
+        Region::new(inner).and_then(|inner| {
             self.chart.enter(&Operator::identity()).restricted(&inner).pieces().first()?.region.sample()
-        });
+        })
+    }
+
+    /// Reads the recurrence along `counter` off the images of single points deep inside the cell.
+    fn spectrum(&self, cell: &Region, counter: Reg, period: i64, bands: i64) -> Result<Option<Spectrum>, Stuck> {
+        const MAX_SIZE: usize = 96;
+        let size = self.fibre.elements.len();
+        let centre = self.centre(cell, counter, period, bands);
         let Some(centre) = centre.filter(|_| size.saturating_mul(period as usize) <= MAX_SIZE) else { return Ok(None) };
         let start = centre.get(&counter).cloned().unwrap_or_default();
         let mut entries: BTreeMap<i64, Vec<(usize, usize, Scalar)>> = BTreeMap::new();

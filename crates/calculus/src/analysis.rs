@@ -7,6 +7,9 @@ use qsym_algebra::{Scalar, conditions, limit};
 use qsym_operator::{Expectation, Operator, Query, QueryKind, order};
 use qsym_program::{CostModel, Program, Statement};
 
+/// A program of more statements goes straight through the transformer, which gives the same result sooner.
+const LONGEST_BY_TABLES: usize = 1000;
+
 #[derive(Clone, Debug)]
 pub enum Outcome {
     Exact(Expectation),
@@ -147,7 +150,11 @@ impl<'p> Analysis<'p> {
         if goal.order == 0 {
             return Ok(Expectation::identity());
         }
-        if goal.order == 1 && mode.recorder.is_none() && matches!(mode.precision, Precision::Exact | Precision::Signed)
+        let is_short = Statement::walk(goal.body).nth(LONGEST_BY_TABLES).is_none();
+        if is_short
+            && goal.order == 1
+            && mode.recorder.is_none()
+            && matches!(mode.precision, Precision::Exact | Precision::Signed)
         {
             return Ok(self.engine.by_tables(goal, mode, post, false)?.expectation);
         }

@@ -1,7 +1,7 @@
 //! What an analysis remembers: operators in normal form, solved loops, and proved claims.
 
 use crate::lemma::Lemmas;
-use crate::loops::LoopState;
+use crate::loops::{LoopState, Twins};
 use crate::runs::Runs;
 use qsym_operator::{Kraus, Operator};
 use qsym_program::{CostModel, Gate, Loop, Test};
@@ -52,6 +52,7 @@ pub(crate) struct Engine {
     tests: Memo<Test, [Kraus]>,
     loops: Memo<Loop, LoopState>,
     pub runs: Runs,
+    pub twins: Twins,
     /// The model that charges nothing.
     pub free: CostModel,
     pub lemmas: Lemmas,

@@ -178,8 +178,17 @@ pub(crate) fn join(parts: Vec<Moments>) -> Moments {
     columns.into_iter().map(Expectation::sum).map(tidy).collect()
 }
 
-pub(crate) fn charge(amount: &Scalar, rest: Moments) -> Moments {
-    if amount.is_zero() { rest } else { pay(&Operator::scalar(amount.clone()), rest) }
+pub(crate) fn charge(amount: &Scalar, mut rest: Moments) -> Moments {
+    if amount.is_zero() {
+        return rest;
+    }
+    if let [only] = &mut rest[..]
+        && let Some(constant) = only.finite.as_scalar()
+    {
+        only.finite = Operator::scalar(constant + amount);
+        return rest;
+    }
+    pay(&Operator::scalar(amount.clone()), rest)
 }
 
 /// The moments of `amount` + R from those of R, by the binomial theorem. `amount` commutes with everything.

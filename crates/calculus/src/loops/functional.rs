@@ -27,6 +27,8 @@ pub(crate) struct LoopState {
     pub(super) bounds: Cache<(Expectation, Precision), Rc<Solution>>,
     /// By the projector on the states that it holds for.
     decays: Cache<Operator, Decay>,
+    /// The infinite part of a sum in which every round is paid for.
+    pub(super) unending: OnceCell<Operator>,
     pub roots: Roots,
 }
 
@@ -57,6 +59,7 @@ impl LoopState {
             solutions: Cache::default(),
             bounds: Cache::default(),
             decays: Cache::default(),
+            unending: OnceCell::new(),
             roots: Roots::default(),
         }
     }

@@ -46,6 +46,9 @@ impl Functional<'_> {
         limit::poll();
         let solved = solved.unwrap_or_else(|limit| Err(limit.to_string().into()));
         let result = solved.map(Rc::new).map_err(|stuck| Stuck { infinite, ..stuck });
+        if let Some(paid) = result.as_ref().ok().filter(|_| problem.coercive && !problem.signed) {
+            self.state.unending.get_or_init(|| paid.value.infinite.clone());
+        }
         self.state.solutions.borrow_mut().insert(key, result.clone());
         result
     }

@@ -7,10 +7,12 @@ mod growth;
 mod least;
 mod motion;
 pub(crate) mod rules;
+mod twins;
 
 pub(crate) use functional::{Functional, LoopState};
 pub(crate) use least::{Found, Problem};
 pub(crate) use motion::{Motion, Path};
+pub(crate) use twins::Twins;
 
 use crate::engine::{Engine, Stuck};
 use crate::trace::{LoopTrace, Step};
@@ -50,12 +52,20 @@ impl Engine {
     }
 
     pub fn looped(&self, statement: &Statement, mode: Mode, post: Moments) -> Result<Moments, Stuck> {
-        let quiet = Mode { recorder: None, ..mode };
-        if let ([only], None) = (&post[..], mode.recorder)
-            && let Some(pre) = self.past_unrelated(statement, mode, only)
-        {
-            return Ok(vec![pre?]);
+        if let ([only], None) = (&post[..], mode.recorder) {
+            if let Some(pre) = self.past_unrelated(statement, mode, only) {
+                return Ok(vec![pre?]);
+            }
+            if mode.precision == Precision::Exact && only.registers().is_empty() {
+                let solve = || self.moments(statement, mode, post.clone()).map(|mut solved| solved.swap_remove(0));
+                return Ok(vec![self.twins.value((statement, mode.cost, only), solve)?]);
+            }
         }
+        self.moments(statement, mode, post)
+    }
+
+    fn moments(&self, statement: &Statement, mode: Mode, post: Moments) -> Result<Moments, Stuck> {
+        let quiet = Mode { recorder: None, ..mode };
         // Each moment's equation has the lower moments in its constant term.
         let mut solved: Moments = Vec::new();
         for order in 1..=post.len() {
@@ -106,9 +116,9 @@ impl Engine {
         mode: Mode,
         post: &Expectation,
     ) -> Option<Result<Expectation, Stuck>> {
-        let state = self.state_of(statement).ok()?;
         let trivial = *post == Expectation::zero() || (*post == Expectation::identity() && mode.cost.is_free());
-        if trivial || !post.registers().is_disjoint(&state.registers) {
+        let registers = post.registers();
+        if trivial || !(registers.is_empty() || registers.is_disjoint(&self.state_of(statement).ok()?.registers)) {
             return None;
         }
         let precision = if mode.precision == Precision::Signed { Precision::Exact } else { mode.precision };

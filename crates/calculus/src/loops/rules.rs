@@ -8,7 +8,7 @@ use super::{Found, Functional, Problem, Solution, block};
 use crate::trace::Step;
 use qsym_algebra::{Poly, Rational, Scalar, conditions, limit};
 use qsym_lattice::{Affine, Constraint, ExpPoly, Kind, Region, partition, zeros};
-use qsym_operator::{Block, Expectation, Operator, order};
+use qsym_operator::{Block, Expectation, Kraus, Operator, order};
 
 /// A proof that k^order · Φᵏ(I) → 0.
 #[derive(Clone, Debug)]
@@ -184,6 +184,19 @@ pub(crate) fn vanishing(functional: &Functional, source: &Operator, x: &Operator
     let size = if degree == 0 { "bounded".to_string() } else { format!("O(k^{degree})") };
     let text = format!("F = Φ(C) + Φ(F) is {size} on what k rounds can reach, so Φᵏ(F) → 0 and the sum is C + F");
     sum(x.clone(), Operator::zero(), vec![decay.step, Step::new("vanishing", text, &[("F", x)])])
+}
+
+/// Let P project on states whose expected number of rounds is finite. A fixed point with 0 ⊑ F ⊑ P of a positive
+/// source is the sum: Φᵏ(F) ⊑ F lives inside P, and there Φᵏ(F) ⊑ Φᵏ(I) → 0.
+pub(crate) fn settled(functional: &Functional, source: &Operator, problem: Problem) -> Option<Found> {
+    let identity = Operator::identity();
+    let applies = !problem.signed && !problem.coercive && functional.compress(&identity) == identity;
+    let unending = functional.state.unending.get().filter(|unending| applies && !unending.is_empty())?;
+    let p = (&identity - &order::support(unending)?).simplified();
+    let x = Kraus::projector(p.clone()).conjugate(&functional.state.enter().conjugate(&identity)).simplified();
+    let text = "F = Φ(C) + Φ(F) and 0 ⊑ F ⊑ P, and the rounds from P have a finite mean, so the sum is C + F";
+    let step = solves(functional, source, &x).then(|| Step::new("settled", text, &[("F", &x), ("P", &p)]))?;
+    sum(x, Operator::zero(), vec![step])
 }
 
 /// N = Φ(N), C = N + F − Φ(F) and F = V − Φ(V), with bounds on their growth, give the sum F + ∞·N.

@@ -14,7 +14,7 @@ use std::collections::{BTreeMap, BTreeSet};
 const MAX_COLUMNS: usize = 6000;
 
 /// How rich an ansatz is.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Level {
     /// Whether it has the characteristic roots as bases.
     pub roots: bool,

@@ -13,8 +13,12 @@ const fn level(roots: bool, degree: u32, margin: i64, bands: i64) -> Level {
     Level { roots, degree, margin, bands }
 }
 
-pub(super) const LEVELS: [Level; 7] = [
+/// The same as the level before it, unless that was cut off at the diagonal.
+const BANDED: Level = level(false, 1, 0, 1);
+
+pub(super) const LEVELS: [Level; 8] = [
     level(false, 1, 0, 0),
+    BANDED,
     level(false, 2, 0, 1),
     level(true, 1, 1, 1),
     level(true, 3, 1, 1),
@@ -56,6 +60,9 @@ impl<'a> Counters<'a> {
         for &level in levels {
             if self.exhausted.is_some() || level.margin > self.richest {
                 break;
+            }
+            if level == BANDED && !self.truncated {
+                continue;
             }
             match limit::catch(|| self.attempt(level)) {
                 Ok(Ok(None)) => {}

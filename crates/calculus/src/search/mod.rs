@@ -23,11 +23,11 @@ use krylov::{Budget, Krylov};
 use qsym_operator::{Coefficient, Operator, order};
 
 /// The cheap levels of the ansatz come before the other searches, and the rest after them.
-const CHEAP_LEVELS: usize = 4;
+const CHEAP_LEVELS: usize = 5;
 
 /// ∑ Φᵏ(source), or a part on which it is infinite.
 pub(crate) fn sum(functional: &Functional, source: &Operator, problem: Problem) -> Result<Found, Stuck> {
-    if let Some(found) = guess(functional, source) {
+    if let Some(found) = guess(functional, source).or_else(|| rules::settled(functional, source, problem)) {
         return Ok(found);
     }
     let mut krylov = Krylov::new(functional, source, problem);

@@ -17,6 +17,9 @@ pub(crate) type Position = (u32, u32);
 /// Multiplication by a number: coordinate `.0` gains coordinate `.1` times `.2`.
 pub(crate) type Multiplier = Vec<(usize, usize, IBig)>;
 
+/// For each row of a matrix, its columns and the numbers of their weights.
+type Rows = Vec<Vec<(u32, u32)>>;
+
 /// Positions, numbered in the order in which they are met.
 #[derive(Default)]
 struct Table {
@@ -38,8 +41,7 @@ pub(crate) struct Link {
     pub from: usize,
     pub to: usize,
     left: bool,
-    /// For each row of K, its columns and the numbers of their weights.
-    rows: Vec<Vec<(u32, u32)>>,
+    rows: Rows,
     /// Where the edges of each position of `from` end.
     ends: Vec<u32>,
     edges: Vec<(u32, u32)>,
@@ -230,7 +232,7 @@ impl Circuit {
 }
 
 /// The rows of a matrix, with its distinct entries numbered.
-fn numbered(matrix: &Matrix) -> (Vec<Vec<(u32, u32)>>, Vec<&Scalar>) {
+fn numbered(matrix: &Matrix) -> (Rows, Vec<&Scalar>) {
     let (mut rows, mut values, mut numbers) = (vec![Vec::new(); matrix.dim()], Vec::new(), FxHashMap::default());
     for (row, column, value) in matrix.entries() {
         let number = *numbers.entry(value).or_insert_with(|| {

@@ -10,7 +10,6 @@ const COIN: &str = "qubit c; while (c == 1) { c := H c; }";
 const BIASED_WALK: &str = "param p in (0, 1); nat q; qubit c;
     while (q > 0) { c := sqrt(p)*|0> + sqrt(1 - p)*|1>; if (c == 0) { q := q - 1; } else { q := q + 1; } }";
 const ROTATION: &str = "param t in (-1, 1); qubit c; while (c == 1) { c := Ry(t) c; }";
-const HADAMARD_WALK: &str = "corpus/walks/hadamard_barrier.qr";
 
 macro_rules! trials {
     ($($test:ident),* $(,)?) => {
@@ -30,7 +29,7 @@ pub fn trials() -> Vec<Trial> {
         several_parameters_state_their_condition,
         a_formula_is_not_claimed_where_it_is_undefined,
         moments_give_deviation_and_tail,
-        bounds_enclose_every_kind_of_query,
+        every_kind_of_query_has_a_value_without_a_closed_form,
         a_timeout_leaves_true_bounds,
         an_initialised_large_loop_is_exact,
         a_large_operator_is_summarised,
@@ -171,14 +170,16 @@ fn moments_give_deviation_and_tail() {
     assert!(encloses(&spread["deviation"], 8f64.sqrt(), 1e-12));
 }
 
-fn bounds_enclose_every_kind_of_query() {
-    // From |1, 0⟩ the walk is absorbed with probability 2/π, always with the coin at 0.
-    let absorbed = std::f64::consts::FRAC_2_PI;
+fn every_kind_of_query_has_a_value_without_a_closed_form() {
+    // From n = 1 the counter passes m = 5 in three rounds. Each aborts on 1, so the run ends with c = 0.
+    let program = "nat n, m; qubit c; while (0 < n < m) { c := |+>; if (c == 1) { abort; } n := 2*n; }";
     let queries = "--of terminates --of 'wlp(0)' --of 'wp(-Z[c])'";
-    let results = &reply(&format!("derive {HADAMARD_WALK} {queries} --at '|1, 0>'"), "", 3)["results"];
-    for (index, expected) in [absorbed, 1.0 - absorbed, -absorbed].into_iter().enumerate() {
-        assert_eq!(results[index]["status"], "bounds");
-        assert!(encloses(&results[index]["values"][0], expected, 0.75), "{}", results[index]);
+    let results = &reply(&format!("derive - {queries} --at 'n=1, m=5' --timeout 0"), program, 3)["results"];
+    for (index, expected) in ["1/8", "7/8", "-1/8"].into_iter().enumerate() {
+        assert_eq!(
+            (&results[index]["status"], &results[index]["values"][0]["exact"]),
+            (&json!("bounds"), &json!(expected))
+        );
     }
 }
 

@@ -6,9 +6,9 @@ use super::forward::{self, Forward};
 use crate::clock::Clock;
 use crate::openqasm;
 use crate::value::{Value, decimals_around};
+use qsym_algebra::Scalar;
 use qsym_algebra::conditions::quietly;
 use qsym_algebra::limit::Limit;
-use qsym_algebra::{Rational, Scalar};
 use qsym_calculus::{Analysis, Outcome, Trace};
 use qsym_operator::{Expectation, Operator, Query, QueryKind, State, order};
 use qsym_program::{CostModel, Ket, Program, Statement, StatementKind};
@@ -102,11 +102,7 @@ impl<'p> Solver<'p> {
                 return Form { outcome, trace: None, invariants: Vec::new() };
             }
         }
-        if let (Outcome::Bounds { upper, .. }, QueryKind::Terminates) = (&mut outcome, query.kind)
-            && self.clock.finish(|| quietly(|| order::compare(&Expectation::identity(), upper).is_proved())) == Ok(true)
-        {
-            // Every probability is below 1, with no invariant to show it.
-            *upper = Expectation::identity();
+        if self.clock.finish(|| self.confine(query, &mut outcome)) == Ok(true) {
             return Form { outcome, trace: None, invariants: Vec::new() };
         }
         let invariants = trace.iter().flat_map(|trace| invariants(body, query, trace)).collect();
@@ -120,18 +116,35 @@ impl<'p> Solver<'p> {
         Form { outcome: outcome.unwrap_or_else(|l| self.trivial(&query, l)), trace: None, invariants: Vec::new() }
     }
 
+    /// Numbers below and above the query on every state, from its post-expectation alone.
+    fn range(&self, query: &Query) -> (Option<Scalar>, Option<Scalar>) {
+        let is_free = query.kind == QueryKind::Wp && !pays(forward::body(self.program, query));
+        let needs_size = (query.signed || is_free) && query.post.infinite.is_empty();
+        let size = needs_size.then(|| forward::size(&query.post.finite)).flatten();
+        match query.kind {
+            QueryKind::Terminates | QueryKind::Wlp => (Some(Scalar::zero()), Some(Scalar::one())),
+            _ if query.signed => (size.as_ref().map(|size| -size), size.filter(|_| is_free)),
+            _ => (Some(Scalar::zero()), size),
+        }
+    }
+
+    /// Replaces a bound that says less than the query's range does. Returns whether that was the upper one.
+    fn confine(&self, query: &Query, outcome: &mut Outcome) -> bool {
+        let Outcome::Bounds { lower, upper, .. } = outcome else { return false };
+        let below = |a: &Expectation, b: &Expectation| quietly(|| order::compare(a, b).is_proved());
+        let (least, greatest) = self.range(query);
+        if let Some(least) = least.filter(|least| query.signed && !below(&multiple(least + least), lower)) {
+            *lower = multiple(least);
+        }
+        let better = greatest.map(multiple).filter(|greatest| !upper.is_finite() || below(greatest, upper));
+        better.map(|better| *upper = better).is_some()
+    }
+
     fn trivial(&self, query: &Query, limit: Limit) -> Outcome {
-        let lower = match query.signed {
-            // Bounds need a number here, and elaboration has shown that there is one.
-            true => {
-                Operator::scalar(-forward::size(&query.post.finite).unwrap_or_else(|| limit.clone().resume())).into()
-            }
-            false => Expectation::zero(),
-        };
-        let upper = match query.kind {
-            QueryKind::Terminates | QueryKind::Wlp => Expectation::identity(),
-            _ => Expectation::infinity(Operator::identity()),
-        };
+        let (least, greatest) = self.range(query);
+        // No operator is below every observable, so without a number there is nothing true to say.
+        let lower = multiple(least.unwrap_or_else(|| limit.clone().resume()));
+        let upper = greatest.map_or(Expectation::infinity(Operator::identity()), multiple);
         Outcome::Bounds { lower, upper, reason: limit.to_string() }
     }
 
@@ -140,16 +153,10 @@ impl<'p> Solver<'p> {
         let coarse = match &form.outcome {
             Outcome::Exact(exact) => return at(exact),
             Outcome::Bounds { lower, upper, reason } => {
-                let is_probability = matches!(query.kind, QueryKind::Terminates | QueryKind::Wlp);
-                let (least, greatest) = (
-                    if query.signed { f64::NEG_INFINITY } else { 0.0 },
-                    if is_probability { 1.0 } else { f64::INFINITY },
-                );
-                Value::Between { lower: least, upper: greatest, why: String::new() }.meet(Value::between(
-                    &at(lower),
-                    &at(upper),
-                    reason,
-                ))
+                let (least, greatest) = self.clock.finish(|| self.range(query)).unwrap_or_default();
+                let end = |end: Option<Scalar>| end.map_or(Value::unknown(reason), Value::Exact);
+                let known = Value::between(&end(least), &end(greatest), reason);
+                known.meet(Value::between(&at(lower), &at(upper), reason))
             }
         };
         let Some(start) = state.as_mixture().filter(|_| !coarse.is_exact()) else { return coarse };
@@ -160,15 +167,22 @@ impl<'p> Solver<'p> {
     }
 }
 
+fn multiple(number: Scalar) -> Expectation {
+    Operator::scalar(number).into()
+}
+
+fn pays(body: &[Statement]) -> bool {
+    Statement::walk(body).any(|statement| matches!(statement.kind, StatementKind::Reward(_)))
+}
+
 /// The multiple of I with this value. Bounds count only if both are finite.
 fn as_constant(value: Value, reason: &str) -> Option<Outcome> {
-    let multiple = |number: Rational| Operator::scalar(number.into()).into();
     Some(match value {
-        Value::Exact(number) => Outcome::Exact(Operator::scalar(number).into()),
+        Value::Exact(number) => Outcome::Exact(multiple(number)),
         Value::Infinite => Outcome::Exact(Expectation::infinity(Operator::identity())),
         Value::Between { lower, upper, .. } => Outcome::Bounds {
-            lower: multiple(decimals_around(lower, DIGITS)?.0),
-            upper: multiple(decimals_around(upper, DIGITS)?.1),
+            lower: multiple(decimals_around(lower, DIGITS)?.0.into()),
+            upper: multiple(decimals_around(upper, DIGITS)?.1.into()),
             reason: reason.to_owned(),
         },
     })
@@ -176,12 +190,11 @@ fn as_constant(value: Value, reason: &str) -> Option<Outcome> {
 
 /// The Park invariants of a derivation that a claim can state.
 fn invariants(body: &[Statement], query: &Query, trace: &Trace) -> Vec<Invariant> {
-    let pays = Statement::walk(body).any(|statement| matches!(statement.kind, StatementKind::Reward(_)));
     let kind = match query.kind {
         _ if query.signed => return Vec::new(),
         QueryKind::Ert | QueryKind::Moment(1) => QueryKind::Ert,
         QueryKind::Wp => QueryKind::Wp,
-        QueryKind::Terminates | QueryKind::Wlp if !pays => QueryKind::Wp,
+        QueryKind::Terminates | QueryKind::Wlp if !pays(body) => QueryKind::Wp,
         _ => return Vec::new(),
     };
     let bounded = trace.loops.iter().filter(|inner| inner.steps.iter().any(|step| step.rule == "Park"));

@@ -14,7 +14,7 @@ use std::collections::BTreeSet;
 use std::time::Instant;
 
 /// Where only interference can keep the runs in a finite space, the exact solution gets less work by this factor.
-const DOUBTFUL: usize = 40;
+const DOUBTFUL: usize = 20;
 /// Exact values in more decimal angles than this are too long to compute or to read.
 const MAX_ANGLES: usize = 3;
 /// With decimal angles, arithmetic is slow for its size and bounds are tight, so it gets less work by this factor.

@@ -16,7 +16,7 @@ pub struct Effort {
 impl Default for Effort {
     /// A few seconds.
     fn default() -> Self {
-        Self { exact: 20_000_000, states: 300_000, unrolling: 200_000_000 }
+        Self { exact: 10_000_000, states: 300_000, unrolling: 200_000_000 }
     }
 }
 

@@ -210,3 +210,19 @@ fn a_signed_observable_is_enclosed() {
     let post = Observable::new(vec![program(&text).registers[0].reg], x).within(-1.0, 1.0);
     assert_encloses(ask(&text, &[&[0]], Query::post(post)), -1.0_f64.sin(), 1e-12, 1e-12);
 }
+
+#[test]
+fn a_dense_system_has_the_value_that_unrolling_finds() {
+    let layer = |[x, y]: [&str; 2]| format!("{x} := H {x}; {x} := T {x}; {x} {y} := CX {x} {y}; {y} := H {y};");
+    let body: String =
+        [["a", "b"], ["b", "c"], ["c", "a"], ["b", "a"], ["a", "c"], ["c", "b"], ["b", "a"]].map(layer).concat();
+    let program = program(&format!("qubit a, b, c; while (a == 0) {{ {body} }}"));
+    let start = start(&program, &[&[0, 0, 0]]);
+    for moment in [1, 2] {
+        let query = Query { moment, ..ert() };
+        let Value::Exact(exact) = value(&program.body, &start, &query) else { panic!("no exact value") };
+        let bounds =
+            Analysis::with_effort(&program.body, &start, &[], Effort { exact: 0, ..Effort::LOW }).value(&query);
+        assert_encloses(bounds, exact.to_complex().unwrap().re, 1e-6, 1e-6);
+    }
+}

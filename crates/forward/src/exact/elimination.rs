@@ -3,8 +3,19 @@
 //! Φ's powers are bounded, so the space is the direct sum of A's kernel and its range: every b is N + A·F with A·N = 0.
 
 use crate::budget::Budget;
+use qsym_algebra::modular::Splitting;
 use qsym_algebra::{Scalar, Span, limit};
 use std::collections::{BTreeMap, BTreeSet};
+
+/// Once every column has this many entries, what is left is dense and its numbers would swell.
+const DENSE: usize = 12;
+
+/// A regular dense remainder, left to [`Span`], which solves modulo primes.
+struct Core {
+    rows: Vec<usize>,
+    columns: Vec<usize>,
+    span: Span,
+}
 
 struct Pivot {
     row: usize,
@@ -19,6 +30,7 @@ struct Pivot {
 pub struct Elimination {
     size: usize,
     pivots: Vec<Pivot>,
+    core: Option<Core>,
     /// A basis of the kernel, sparse.
     kernel: Vec<Vec<(usize, Scalar)>>,
     /// The kernel's vectors modulo the range.
@@ -38,7 +50,14 @@ impl Elimination {
         // The column with the fewest entries goes first, which keeps a chain of states a chain.
         let mut queue: BTreeSet<_> = matrix.columns.iter().map(BTreeSet::len).zip(0..).collect();
         let (mut pivots, mut free) = (Vec::new(), Vec::new());
-        while let Some((_, column)) = queue.pop_first() {
+        let (mut core, mut tried) = (None, false);
+        while let Some((count, column)) = queue.pop_first() {
+            if count >= DENSE && !std::mem::replace(&mut tried, true) {
+                core = matrix.core(budget);
+                if core.is_some() {
+                    break;
+                }
+            }
             let holders = std::mem::take(&mut matrix.columns[column]);
             let simplest =
                 holders.iter().min_by_key(|row| (matrix.rows[**row].len(), matrix.rows[**row][&column].size()));
@@ -61,7 +80,7 @@ impl Elimination {
             queue.extend(rest.keys().map(|other| (matrix.columns[*other].len(), *other)));
             pivots.push(Pivot { row, column, inverse, rest: Vec::from_iter(rest), taken });
         }
-        let mut elimination = Self { size, pivots, kernel: Vec::new(), residues: Span::new() };
+        let mut elimination = Self { size, pivots, core, kernel: Vec::new(), residues: Span::new() };
         for column in free {
             budget.spend(size / 8);
             let mut vector = vec![Scalar::zero(); size];
@@ -99,6 +118,7 @@ impl Elimination {
     /// Repeats the row operations on a vector. Returns what is left in rows with no pivot: nothing, for A's range.
     fn reduce(&self, vector: &mut [Scalar], budget: &mut Budget) -> Vec<(usize, Scalar)> {
         let mut has_pivot = vec![false; self.size];
+        self.core.iter().flat_map(|core| &core.rows).for_each(|row| has_pivot[*row] = true);
         for pivot in &self.pivots {
             has_pivot[pivot.row] = true;
             let value = vector[pivot.row].clone();
@@ -111,6 +131,12 @@ impl Elimination {
     }
 
     fn substitute(&self, reduced: &[Scalar], solution: &mut [Scalar], budget: &mut Budget) {
+        if let Some(Core { rows, columns, span }) = &self.core {
+            let target = rows.iter().map(|row| (*row, reduced[*row].clone())).filter(|(_, entry)| !entry.is_zero());
+            for (index, value) in span.express(&target.collect()).unwrap_or_default() {
+                solution[columns[index]] = value;
+            }
+        }
         for pivot in self.pivots.iter().rev() {
             let mut value = reduced[pivot.row].clone();
             for (column, entry) in pivot.rest.iter().filter(|(column, _)| !solution[*column].is_zero()) {
@@ -131,6 +157,22 @@ struct Active {
 }
 
 impl Active {
+    /// All that is left, if it is regular and its numbers are sums of a few square roots.
+    fn core(&self, budget: &mut Budget) -> Option<Core> {
+        let rows: Vec<usize> = (0..self.rows.len()).filter(|row| !self.rows[*row].is_empty()).collect();
+        let columns: Vec<usize> = (0..self.columns.len()).filter(|column| !self.columns[*column].is_empty()).collect();
+        let entries = self.rows.iter().flat_map(BTreeMap::values);
+        let degree = Splitting::of(entries.clone()).filter(|_| rows.len() == columns.len())?.degree();
+        // One elimination for each embedding and each prime, whose number grows with the size and the entries.
+        let words = entries.clone().map(Scalar::words).max().unwrap_or(1);
+        let fill = entries.count().saturating_mul(rows.len());
+        budget.spend(fill.saturating_mul(rows.len() * degree * words) / 20_000);
+        let mut span = Span::new();
+        let vector =
+            |column: &usize| self.columns[*column].iter().map(|row| (*row, self.rows[*row][column].clone())).collect();
+        columns.iter().all(|column| span.insert(vector(column)).is_none()).then_some(Core { rows, columns, span })
+    }
+
     fn add(&mut self, row: usize, column: usize, value: Scalar) {
         let entry = self.rows[row].entry(column).or_default();
         *entry += value;

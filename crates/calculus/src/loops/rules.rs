@@ -28,7 +28,11 @@ fn solves(functional: &Functional, source: &Operator, x: &Operator) -> bool {
     require_defined(x);
     let defined = x.pieces().iter().all(|piece| {
         let denominator = piece.coefficient.denominator();
-        denominator.is_one() || zeros(denominator, &piece.region).is_some_and(|zeros| zeros.is_empty())
+        // Asking which way each exponential goes makes a parameter's range split there, and saves a long search.
+        let mut bases = denominator.terms().flat_map(|(monomial, _)| monomial.bases());
+        denominator.is_one()
+            || (bases.all(|(_, base)| (base.norm_sqr() - Scalar::one()).sign().is_some())
+                && zeros(denominator, &piece.region).is_some_and(|zeros| zeros.is_empty()))
     });
     let equation = Some((source.clone(), x.clone()));
     let in_integers = || limit::attempt(|| block::solves(functional.channel(x)?, source, x))?;

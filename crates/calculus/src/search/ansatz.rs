@@ -12,6 +12,8 @@ use qsym_operator::{Block, Coefficient, Operator};
 use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_COLUMNS: usize = 6000;
+/// Bands couple every unknown to many others, so elimination costs more.
+const MAX_BANDED_COLUMNS: usize = 1500;
 
 /// How rich an ansatz is.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,6 +47,7 @@ pub(super) struct Ansatz {
     /// The simplest first, so that elimination prefers them.
     pub columns: Vec<Column>,
     pub truncated: bool,
+    pub degree: u32,
     /// The widest margin that is worth its cost for this kind of loop.
     pub richest: i64,
     pub characteristic: Option<Poly>,
@@ -128,6 +131,7 @@ impl Ansatz {
         let columns = builder.columns(&cells, &spectra, level.degree)?;
         Ok(Some(Self {
             richest: builder.richest(),
+            degree: level.degree,
             sectors: fixed.cells(&inside),
             cells,
             columns,
@@ -291,8 +295,9 @@ impl Builder<'_> {
             }
             functions.extend(distinct.into_iter().map(|(degree, function)| (at, degree, function)));
         }
-        if functions.len().saturating_mul(self.fibre.elements.len()) > MAX_COLUMNS {
-            limit::exceed(format!("an ansatz for it would have more than {MAX_COLUMNS} unknowns"));
+        let room = if self.fibre.truncated { MAX_BANDED_COLUMNS } else { MAX_COLUMNS };
+        if functions.len().saturating_mul(self.fibre.elements.len()) > room {
+            limit::exceed(format!("an ansatz for it would have more than {room} unknowns"));
         }
         let mut columns = Vec::new();
         for (cell, degree, function) in functions {

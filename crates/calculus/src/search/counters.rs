@@ -5,7 +5,7 @@ use super::fit::System;
 use crate::engine::Stuck;
 use crate::loops::{Found, Functional, Problem, rules};
 use crate::trace::Step;
-use qsym_algebra::{Scalar, limit};
+use qsym_algebra::{Scalar, conditions, limit};
 use qsym_lattice::Affine;
 use qsym_operator::Operator;
 
@@ -58,7 +58,7 @@ impl<'a> Counters<'a> {
 
     pub fn search(&mut self, levels: &[Level]) -> Result<Option<Found>, Stuck> {
         for &level in levels {
-            if self.exhausted.is_some() || level.margin > self.richest {
+            if self.exhausted.is_some() || level.margin > self.richest || conditions::awaited_cut().is_some() {
                 break;
             }
             if level == BANDED && !self.truncated {
@@ -146,7 +146,7 @@ impl<'a> Counters<'a> {
 
     fn by_mean(&self, ansatz: &Ansatz) -> Option<Found> {
         let shortest = if self.problem.coercive { System::WithMean } else { System::WithSecondSum };
-        let growing = !self.problem.signed && !self.functional.motion().confined;
+        let growing = !self.problem.signed && !self.functional.motion().confined && ansatz.degree > 1;
         [(shortest, true)].into_iter().chain(growing.then_some((System::WithSecondSum, false))).find_map(
             |(system, tame)| {
                 let unknowns = self.fit(ansatz, self.source, system, tame)?;

@@ -1,10 +1,10 @@
 //! What stands at each value of the counters: a finite space of bands, carried functions and blocks, closed under Φ.
 
 use super::chart::Chart;
-use qsym_algebra::{Rational, Span, SparseVector, limit};
-use qsym_lattice::{Monomial, Point, Reg, Region, Substitution};
+use qsym_algebra::{Matrix, Rational, Scalar, SparseVector, conditions, limit};
+use qsym_lattice::{Affine, Monomial, Point, Reg, Region, Substitution};
 use qsym_operator::{Block, Coefficient, Operator, Piece, dimension};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_ELEMENTS: usize = 300;
 const MAX_DIMENSION: usize = 1 << 12;
@@ -32,8 +32,27 @@ pub(super) struct Fibre {
     read: Vec<Reg>,
     counters: Vec<Reg>,
     finite: Vec<Reg>,
-    /// For each band and carried monomial, the span of the blocks and the element that each insertion made.
-    spans: BTreeMap<(Substitution, Monomial), (Span, Vec<usize>)>,
+    /// For each band and carried monomial, its elements. Their matrices are in reduced echelon form, which keeps
+    /// numbers short and the sectors of a conserved register apart.
+    spans: BTreeMap<(Substitution, Monomial), Vec<Pivot>>,
+}
+
+/// An element that is 1 at a position where the others of its span are 0.
+struct Pivot {
+    element: usize,
+    position: (usize, usize),
+    matrix: Matrix,
+}
+
+impl Pivot {
+    fn weight_in(&self, matrix: &Matrix) -> Scalar {
+        matrix.get(self.position.0, self.position.1)
+    }
+
+    fn removed_from(&self, matrix: Matrix) -> Matrix {
+        let weight = self.weight_in(&matrix);
+        if weight.is_zero() { matrix } else { &matrix - &self.matrix.scale(&weight) }
+    }
 }
 
 impl Fibre {
@@ -53,9 +72,20 @@ impl Fibre {
         }
     }
 
-    fn vector(&self, block: &Block) -> SparseVector {
-        let matrix = block.matrix(&self.finite);
-        matrix.entries().iter().map(|(row, column, value)| (row * matrix.dim() + column, value.clone())).collect()
+    fn insert(&mut self, shift: &Substitution, carried: Monomial, block: &Block) -> Option<()> {
+        let span = self.spans.entry((shift.clone(), carried.clone())).or_default();
+        let rest = span.iter().fold(block.matrix(&self.finite), |rest, pivot| pivot.removed_from(rest));
+        let (row, column, value) = rest.entries().first()?;
+        let matrix = rest.scale(&conditions::quietly(|| value.inv())?);
+        let new = Pivot { element: self.elements.len(), position: (*row, *column), matrix };
+        for old in span.iter_mut().filter(|old| !new.weight_in(&old.matrix).is_zero()) {
+            old.matrix = new.removed_from(old.matrix.clone());
+            self.elements[old.element].block = Block::from_matrix(&self.finite, old.matrix.clone());
+        }
+        let block = Block::from_matrix(&self.finite, new.matrix.clone());
+        self.elements.push(Element { shift: shift.clone(), carried, block });
+        span.push(new);
+        Some(())
     }
 
     /// Grows to hold every term of `x`, which is in coordinates.
@@ -69,18 +99,11 @@ impl Fibre {
             self.truncated |= !narrow;
             for (monomial, block) in piece.coefficient.terms().iter().filter(|_| narrow) {
                 let Some((_, carried)) = monomial.split(|reg| self.read.contains(&reg)) else { continue };
-                let vector = self.vector(block);
-                let key = (piece.shift.clone(), carried.clone());
-                let (span, made) = self.spans.entry(key).or_insert_with(|| (Span::new(), Vec::new()));
-                if span.express(&vector).is_none() {
-                    span.insert(vector);
-                    made.push(self.elements.len());
-                    self.elements.push(Element { shift: piece.shift.clone(), carried, block: block.clone() });
-                }
+                self.insert(&piece.shift, carried, block);
             }
         }
         let exponentials = self.spans.keys().filter(|(_, carried)| !carried.bases().is_empty()).map(|(_, m)| m.bases());
-        if self.elements.len() > MAX_ELEMENTS || exponentials.collect::<std::collections::BTreeSet<_>>().len() > 8 {
+        if self.elements.len() > MAX_ELEMENTS || exponentials.collect::<BTreeSet<_>>().len() > 8 {
             limit::exceed("what it carries along its counter does not stay in a small space");
         }
     }
@@ -90,14 +113,14 @@ impl Fibre {
         let values: Substitution = self
             .read
             .iter()
-            .map(|&reg| (reg, qsym_lattice::Affine::constant(point.get(&reg).cloned().unwrap_or_default())))
+            .map(|&reg| (reg, Affine::constant(point.get(&reg).cloned().unwrap_or_default())))
             .collect();
         let mut weights = BTreeMap::new();
         for piece in x.pieces().iter().filter(|piece| piece.region.substitute(&values).is_some()) {
             for (carried, block) in piece.coefficient.substitute(&values).iter().flat_map(Coefficient::terms) {
-                let Some((span, made)) = self.spans.get(&(piece.shift.clone(), carried.clone())) else { continue };
-                for (at, weight) in span.express(&self.vector(block)).unwrap_or_default() {
-                    *weights.entry(made[at]).or_insert_with(qsym_algebra::Scalar::zero) += weight;
+                let matrix = block.matrix(&self.finite);
+                for pivot in self.spans.get(&(piece.shift.clone(), carried.clone())).into_iter().flatten() {
+                    *weights.entry(pivot.element).or_insert_with(Scalar::zero) += pivot.weight_in(&matrix);
                 }
             }
         }

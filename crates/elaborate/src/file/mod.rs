@@ -52,6 +52,10 @@ impl Module {
     pub fn new(file: &File, options: &Options) -> std::result::Result<Self, Vec<Diagnostic>> {
         let mut elaborator = Elaborator::new(&file.source, options);
         let body = elaborator.sequence(&file.items, true);
+        if file.items.is_empty() {
+            let warning = Diagnostic::warning("qsym::empty", "the program is empty", Span::default());
+            elaborator.warnings.push(warning.with_help("it is read as `skip;`"));
+        }
         elaborator.finish(body)
     }
 }

@@ -201,6 +201,7 @@ pub fn regions(predicate: &Predicate, truth: bool, within: Vec<Region>) -> Vec<R
         Predicate::Atom(atom) => {
             let options = if truth { vec![atom.clone()] } else { atom.negated() };
             limits::check_pieces(within.len() * options.len());
+            limits::check_terms(within.iter().map(|part| part.constraints().len()).sum::<usize>() * options.len() / 4);
             within.iter().flat_map(|part| options.iter().filter_map(|option| part.with(option.clone()))).collect()
         }
         Predicate::Not(inner) => regions(inner, !truth, within),

@@ -63,6 +63,11 @@ fn definitions_that_keep_doubling_meet_a_limit() {
 }
 
 #[test]
+fn an_empty_file_is_remarked_on() {
+    assert_eq!(module("// nothing\n").warnings[0].code, "qsym::empty");
+}
+
+#[test]
 fn an_error_spoils_only_its_own_item() {
     let text = "qubit c;\nunitary U = 2*H;\nc := U c;\nwhile (d == 1) {\n  reward(-1);\n}\nclaim wp(U[c]) <= 1;";
     let lines: Vec<usize> = read(text, &Options::default()).unwrap_err().iter().map(Diagnostic::line).collect();

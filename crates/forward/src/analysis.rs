@@ -17,8 +17,6 @@ use std::time::Instant;
 const DOUBTFUL: usize = 20;
 /// Exact values in more decimal angles than this are too long to compute or to read.
 const MAX_ANGLES: usize = 3;
-/// With decimal angles, arithmetic is slow for its size and bounds are tight, so it gets less work by this factor.
-const DECIMAL: usize = 2;
 /// A finite register with more values than this is treated like an integer.
 const WIDE: usize = 1 << 16;
 
@@ -177,9 +175,7 @@ fn solve(
     let finite = !wide
         || graph.nodes.iter().all(|node| node.heads().is_none())
         || Support::closure(graph, space, states, effort.states).is_some();
-    let is_decimal = is_numeric && !angles.is_empty();
-    let share = if finite { if is_decimal { DECIMAL } else { 1 } } else { DOUBTFUL };
-    let mut budget = Budget::new(effort.exact / share);
+    let mut budget = Budget::new(if finite { effort.exact } else { effort.exact / DOUBTFUL });
     // Half of the time is kept for bounds, where they are possible.
     let halfway = |end: Instant| end - end.saturating_duration_since(Instant::now()) / 2;
     let deadline = limit::deadline().map(|end| if is_numeric { halfway(end) } else { end });

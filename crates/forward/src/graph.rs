@@ -180,7 +180,8 @@ impl<'p> Graph<'p> {
             Charge::Round(_) => cost.iteration.clone(),
         };
         let nodes = self.nodes.iter().map(price).collect();
-        Prices { nodes, rewards: cost.rewards, abort_is_infinite: cost.abort_is_infinite() }
+        let rewards = cost.rewards && self.nodes.iter().any(|node| matches!(node.step, Step::Reward(_)));
+        Prices { nodes, rewards, abort_is_infinite: cost.abort_is_infinite() }
     }
 
     /// Prices that count the rounds of the chosen loops.

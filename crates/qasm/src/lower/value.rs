@@ -212,7 +212,7 @@ impl<'a> Lowering<'a> {
         if real.has_symbols() {
             let Real::Angle(angle) = &real else { return Err(inexact(span)) };
             let is_input = self.circuit.program.parameters.iter().any(|symbol| {
-                let is_within = |end: Option<&Angle>| end.is_some_and(|end| is_in_one_turn(end));
+                let is_within = |end: Option<&Angle>| end.is_some_and(is_in_one_turn);
                 Angle::parameter(symbol) == *angle && is_within(symbol.lower()) && is_within(symbol.upper())
             });
             let help = "an `angle` wraps at 2π; declare it `float`, or give the input a value with `--set`";

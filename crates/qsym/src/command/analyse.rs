@@ -48,7 +48,7 @@ pub(super) fn derive(source: &Source, args: &Derive, global: &Global, clock: Clo
     let circuit = circuit.map(|circuit| CircuitReport { circuit, report: &report, table: &table, notation: &notation });
     let status = if report.is_exact() && table.is_exact() { Status::Success } else { Status::Inexact };
     if global.json {
-        let object = circuit.map_or_else(|| json::report(&report, &request, &notation), |it| it.json(&request));
+        let object = circuit.map_or_else(|| json::report(&report, &request, &notation), |it| it.json(&request, clock));
         return Ok(Reply::json(object, &module.warnings, status));
     }
     let (mut page, extras) = (global.page(), Extras { full: global.full, rules: args.explain == Some(Detail::Rules) });

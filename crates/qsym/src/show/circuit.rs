@@ -3,6 +3,7 @@
 use super::json::{by_case, joined, plain, sparse};
 use super::report::Reporter;
 use super::{Extras, Notation, Page, Style, Tone, decimal, json};
+use crate::clock::Clock;
 use crate::derive::{Report, Request};
 use crate::input::Input;
 use crate::openqasm::{Row, Table};
@@ -179,7 +180,7 @@ impl<'a> CircuitReport<'a> {
         reasons.iter().for_each(|why| page.titled(0, Tone::Doubtful, "Only bounds", &format!(": {why}.")));
     }
 
-    pub fn json(&self, request: &Request) -> Json {
+    pub fn json(&self, request: &Request, clock: Clock) -> Json {
         let results = json::results(self.report, request, self.notation);
         if !request.queries.is_empty() {
             return results;
@@ -187,7 +188,7 @@ impl<'a> CircuitReport<'a> {
         let (mut counts, mut loops, mut outcomes) = (Map::new(), Vec::new(), Vec::new());
         let (mut gates, mut defined) = (Map::new(), Map::new());
         for (row, values) in &self.table.rows {
-            let value = by_case(values, self.notation, |value| json::value(value, self.notation));
+            let value = by_case(values, self.notation, |value| self.entry(value, clock));
             match row {
                 Row::Steps => drop(counts.insert("steps".into(), value)),
                 Row::Measurements => drop(counts.insert("measurements".into(), value)),
@@ -210,6 +211,14 @@ impl<'a> CircuitReport<'a> {
         let general = json!({"ast": ast, "past": past, "counts": counts, "loops": loops, "distribution": outcomes});
         let unlisted = self.table.unlisted.map(|(most, why)| json!({"upper": most, "reason": plain(why)}));
         joined(joined(results, general), sparse(json!({"other_outcomes": unlisted})))
+    }
+
+    /// Writing out a long formula can take the rest of the time. Then its bounds stand in for it.
+    fn entry(&self, value: &Value, clock: Clock) -> Json {
+        clock.finish(|| json::value(value, self.notation)).unwrap_or_else(|limit| {
+            let ((lower, upper), why) = (value.ends(), format!("the formula was not written out: {limit}"));
+            json::value(&Value::Between { lower, upper, why }, self.notation)
+        })
     }
 
     /// Whether the circuit ends with probability 1, and whether it also does so in finite expected steps.

@@ -73,6 +73,20 @@ impl Scope {
     /// Records the labels and the gates of the finished program.
     pub(crate) fn survey(&mut self, body: &[Statement]) {
         self.whole = self.survey_sequence(body).0;
+        // Outcomes that share a branch each have a copy of it, with its labels and with their own value in its rewards.
+        let mut first: BTreeMap<&str, Vec<&Reward>> = BTreeMap::new();
+        for statement in Statement::walk(body) {
+            let Some(label) = statement.label.as_deref() else { continue };
+            let rewards = Statement::walk(std::slice::from_ref(statement)).filter_map(|inner| match &inner.kind {
+                StatementKind::Reward(reward) => Some(reward),
+                _ => None,
+            });
+            let rewards: Vec<&Reward> = rewards.collect();
+            let differs = *first.entry(label).or_insert_with(|| rewards.clone()) != rewards;
+            if differs && let Some(part) = self.labels.get_mut(label) {
+                part.is_open = true;
+            }
+        }
     }
 
     /// Also gives the outcomes that its rewards take from outside.

@@ -59,7 +59,8 @@ impl CostModel {
 
     /// Whether aborting, which is `while (true) { skip; }`, costs ∞ rather than nothing.
     pub fn abort_is_infinite(&self) -> bool {
-        !self.measure.is_zero() || !self.iteration.is_zero()
+        // Inverting records the values of the parameters at which both weights are zero.
+        (&self.measure + &self.iteration).inv().is_some()
     }
 
     /// The paper's T(S): a program whose reward is the cost of `program`, provided that no gate is applied outside

@@ -98,7 +98,8 @@ impl Engine {
             signed: mode.precision == Precision::Signed,
             coercive: pays(&mode.cost.of(statement))
                 || pays(&mode.cost.iteration)
-                || pays_at_once(state.body(), mode.cost) == Some(true),
+                // A lemma's lower bound on a part of the body may leave out what that part pays.
+                || (mode.precision != Precision::Lower && pays_at_once(state.body(), mode.cost) == Some(true)),
         };
         match functional.least(source, problem) {
             Ok(solution) => Ok(solution),

@@ -80,7 +80,8 @@ impl<'a> Report<'a> {
             return Some(false);
         }
         let surely = |branch: &Branch<Classes>| pick(branch.content) == Some(true) && branch.when.provisos.is_empty();
-        self.classes.iter().all(surely).then_some(true)
+        // Nothing is known of a case that could not be read.
+        (self.undefined.is_empty() && self.classes.iter().all(surely)).then_some(true)
     }
 }
 

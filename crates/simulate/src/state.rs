@@ -12,8 +12,8 @@ pub type Vector = Vec<(Key, Complex64)>;
 
 /// A sum whose square is this small beside the squares of its terms is rounding noise.
 const CANCELLED: f64 = 1e-28;
-/// Smaller probabilities are dropped, before they become slow subnormal numbers.
-const NEGLIGIBLE: f64 = 1e-100;
+/// Smaller probabilities are dropped: they lie below the rounding errors, and would inflate the rank of a mixture.
+const NEGLIGIBLE: f64 = 1e-36;
 
 pub fn mass(vector: &Vector) -> f64 {
     vector.iter().map(|(_, amplitude)| amplitude.norm_sqr()).sum()

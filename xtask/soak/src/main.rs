@@ -79,10 +79,8 @@ impl Soak {
             let exact = || answers.iter().filter(|answer| answer.inexact.is_none());
             totals.exact += exact().count();
             totals.confirmed += exact().filter(|answer| answer.confirmed).count();
-            let Some(reason) = answers[..2].iter().find_map(|answer| answer.inexact.as_ref()) else {
-                totals.solved += 1;
-                continue;
-            };
+            totals.solved += usize::from(answers[..2].iter().all(|answer| answer.inexact.is_none()));
+            let Some(reason) = answers.iter().find_map(|answer| answer.inexact.as_ref()) else { continue };
             // Without its line numbers, a reason names a kind.
             reasons.entry(reason.replace(|c: char| c.is_ascii_digit(), "")).or_default().push(seed);
             if case.counters() <= 1 && saved < self.inexact {
@@ -116,8 +114,7 @@ impl Soak {
         self.save(&format!("fault_{seed}"), &case, &format!("{kind}: {detail}"))
     }
 
-    fn save_inexact(&self, seed: u64, mut case: Case, reason: &str) -> io::Result<()> {
-        case.questions.truncate(2);
+    fn save_inexact(&self, seed: u64, case: Case, reason: &str) -> io::Result<()> {
         let why = |case: &Case| self.trial(case, false).ok()?.into_iter().find_map(|answer| answer.inexact);
         let case = shrink::shrink(case, |case| why(case).is_some());
         self.save(&format!("inexact_{seed}"), &case, why(&case).as_deref().unwrap_or(reason))
@@ -131,10 +128,12 @@ impl Soak {
     }
 }
 
-/// The case as a file of the corpus, with its first question.
+/// The case as a file of the corpus. The flags ask its first question.
 fn file(case: &Case, description: &str) -> String {
     let Question { query, cost } = &case.questions[0];
-    format!("// {description}\n// flags: --of \"{query}\" --cost {cost} --at \"{}\"\n{case}", case.ket())
+    let others = case.questions[1..].iter().map(|other| format!("// also {} under {}\n", other.query, other.cost));
+    let flags = format!("--of \"{query}\" --cost {cost} --at \"{}\"", case.ket());
+    format!("// {description}\n// flags: {flags}\n{}{case}", others.collect::<String>())
 }
 
 #[cfg(test)]

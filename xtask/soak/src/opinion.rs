@@ -161,3 +161,24 @@ struct Count {
     running: f64,
     stop: Stop,
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use qsym_elaborate::{Module, Options};
+    use qsym_syntax::{Source, parse_file};
+
+    #[test]
+    fn each_forward_engine_would_contradict_a_slightly_wrong_closed_form() {
+        let file = parse_file(&Source::new("coin", "qubit c; c := 1; while (c == 1) { c := H c; }")).unwrap();
+        let module = Module::new(&file, &Options::default()).unwrap();
+        let query = module.scope.query(&Source::new("query", "ert")).unwrap();
+        let goal = Goal::new(&module.program, &Ket::zero(Vec::new()), &query, &CostModel::steps());
+        for opinion in
+            [goal.simulated(), goal.certified(Effort::LOW), goal.certified(Effort { exact: 0, ..Effort::LOW })]
+        {
+            let accepts = |millionths| opinion.agrees_with(&Opinion::exactly(Scalar::ratio(millionths, 1_000_000)));
+            assert!(accepts(6_000_000) && !accepts(5_999_999) && !accepts(6_000_001), "{opinion}");
+        }
+    }
+}

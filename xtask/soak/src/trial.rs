@@ -52,24 +52,30 @@ fn examine(case: &Case, with_laws: bool, answers: &mut Vec<Answer>) -> Result<()
     let mixture = module.scope.state(&read(&case.ket())).map_err(refused)?.as_mixture().unwrap_or_default();
     let [(_, ket)] = &mixture[..] else { return Err(Fault { kind: "refused", detail: "the state is no ket".into() }) };
     let analysis = Analysis::new(&module.program);
+    // Derived first, so that a slow second opinion does not count against the calculus.
+    let mut outcomes = Vec::new();
     for Question { query: text, cost: model } in &case.questions {
         let query = module.scope.query(&read(text)).map_err(refused)?;
         let cost = module.scope.cost_model(&read(model), false).map_err(refused)?;
         let outcome = analysis.derive(&query, &cost);
         let inexact = if let Outcome::Bounds { reason, .. } = &outcome { Some(reason.clone()) } else { None };
+        answers.push(Answer { inexact, confirmed: false });
+        outcomes.push((format!("{text} under {model}"), query, cost, outcome));
+    }
+    for (index, (question, query, cost, outcome)) in outcomes.into_iter().enumerate() {
         let goal = Goal::new(&module.program, ket, &query, &cost);
         let mut opinions =
             vec![("derive", derived(&outcome, ket)), ("run", goal.simulated()), ("forward", goal.certified(EFFORT))];
         // Where the value is exact, the bounds that would replace it are tried too.
-        if answers.len() >= 2 && opinions[2].1.lower == opinions[2].1.upper {
+        if index >= 2 && opinions[2].1.lower == opinions[2].1.upper {
             opinions.push(("unrolling", goal.certified(Effort { exact: 0, ..EFFORT })));
         }
-        answers.push(Answer { inexact, confirmed: opinions[1..].iter().any(|(_, opinion)| opinion.is_tight()) });
+        answers[index].confirmed = opinions[1..].iter().any(|(_, opinion)| opinion.is_tight());
         let agree = |others: &[(&str, Opinion)]| others.iter().all(|x| others.iter().all(|y| x.1.agrees_with(&y.1)));
         if !agree(&opinions) {
             let said: Vec<String> = opinions.iter().map(|(engine, opinion)| format!("{engine} {opinion}")).collect();
             let kind = if agree(&opinions[1..]) { "derive disagrees" } else { "forward engines disagree" };
-            return Err(Fault { kind, detail: format!("{text} under {model}: {}", said.join("; ")) });
+            return Err(Fault { kind, detail: format!("{question}: {}", said.join("; ")) });
         }
     }
     if with_laws { check_laws(case, &module, &analysis, ket) } else { Ok(()) }

@@ -40,7 +40,7 @@ fn test(path: &str) -> Result<(), Failed> {
             let verdicts = run("check", &shared).text();
             assert_eq!(reported_verdicts(&verdicts), claims, "{verdicts}");
         }
-        if path.ends_with(".qr") && report.status == 0 {
+        if path.ends_with(".qr") && !report.stdout.contains("No closed form") {
             laws::hold(&text);
         } else if path.ends_with(".qr") {
             let bare: String = text.split_inclusive('\n').filter(|line| !line.starts_with("claim")).collect();

@@ -1,6 +1,6 @@
 //! The command's contract: exit statuses, JSON, cases of parameters, limits and streams.
 //!
-//! Expected values are worked out by hand in the comments.
+//! Expected values are derived in the comments.
 
 use crate::{Output, command, qsym};
 use libtest_mimic::Trial;

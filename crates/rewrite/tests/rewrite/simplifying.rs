@@ -1,3 +1,5 @@
+//! Simplifying an expression keeps its meaning, with the built-in rules and with those of a user.
+
 use crate::{DECLARATIONS, Setting, are_equal};
 use qsym_rewrite::{Rules, Style, print};
 use qsym_syntax::{Expr, Source, parse_expression};

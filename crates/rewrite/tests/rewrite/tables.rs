@@ -1,3 +1,5 @@
+//! The tables of wp, wlp and ert, against values worked out from the semantics.
+
 use crate::{Setting, are_equal};
 use qsym_operator::Expectation;
 use qsym_program::CostModel;

@@ -1,3 +1,5 @@
+//! Results are written briefly, and read back as the same operator.
+
 use crate::{DECLARATIONS, Setting, are_equal};
 use qsym_algebra::{Matrix, Scalar};
 use qsym_lattice::{Affine, Constraint, ExpPoly, Reg, Region};

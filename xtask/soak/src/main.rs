@@ -140,9 +140,12 @@ fn file(case: &Case, description: &str) -> String {
 mod tests {
     use super::*;
 
+    /// Programs that take seconds unoptimised, in a search or in the simulator. They are left to the soak.
+    const SLOW: [u64; 12] = [12, 15, 21, 26, 44, 45, 72, 91, 94, 131, 156, 170];
+
     fn agree(seeds: std::ops::Range<u64>) {
         let mut confirmed = 0;
-        for seed in seeds.clone() {
+        for seed in seeds.clone().filter(|seed| !SLOW.contains(seed)) {
             let case = generate::generate(seed);
             let answers =
                 trial::trial(&case, seed % 4 == 0).unwrap_or_else(|fault| panic!("seed {seed}: {fault:?}\n{case}"));

@@ -231,7 +231,8 @@ impl Vector {
                 Self::new(fitted.into_iter().filter_map(in_range).collect()).summed(&[], span)?.terms
             }
             Some(own) => {
-                let order: Option<Vec<usize>> = registers.iter().map(|reg| own.iter().position(|r| r == reg)).collect();
+                let places: BTreeMap<&Reg, usize> = own.iter().zip(0..).collect();
+                let order: Option<Vec<usize>> = registers.iter().map(|reg| places.get(reg).copied()).collect();
                 let Some(order) = order.filter(|order| order.len() == own.len()) else {
                     return Err(error("qsym::wrong_size", "this ket is placed on other registers", span));
                 };

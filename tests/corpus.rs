@@ -43,12 +43,23 @@ fn test(path: &str) -> Result<(), Failed> {
         if path.ends_with(".qr") && !report.stdout.contains("No closed form") {
             laws::hold(&text);
         } else if path.ends_with(".qr") {
-            let bare: String = text.split_inclusive('\n').filter(|line| !line.starts_with("claim")).collect();
+            let bare = without_claims(&text);
             let checked = qsym(&words("check", "-", &shared), bare + &claims_from_bounds(&report.stdout));
             assert_eq!(checked.status, 0, "a printed bound or invariant does not read back: {}", checked.text());
         }
     }
     expect_file(&format!("{}.out", path.rsplit_once('.').map_or(path, |(stem, _)| stem)), &transcript)
+}
+
+/// A claim may run over several lines.
+fn without_claims(text: &str) -> String {
+    let mut open = false;
+    let is_kept = |line: &&str| {
+        let in_claim = open || line.starts_with("claim");
+        open = in_claim && !line.contains(';');
+        !in_claim
+    };
+    text.split_inclusive('\n').filter(is_kept).collect()
 }
 
 /// The invariants of a report, and for each of its bounds a claim that is trivial once it has been read.

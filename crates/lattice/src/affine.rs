@@ -124,6 +124,9 @@ impl Affine {
     }
 
     pub fn substitute(&self, substitution: &Substitution) -> Self {
+        if self.terms.is_empty() {
+            return self.clone();
+        }
         let mut terms = Vec::with_capacity(self.terms.len());
         let mut offset = self.offset.clone();
         for (reg, c) in &self.terms {
@@ -145,7 +148,9 @@ impl Affine {
 
     /// The value of `reg`, which must occur, at which the form is zero.
     pub fn solve_for(&self, reg: Reg) -> Self {
-        self.without(reg).scale(&(-Rational::one() / self.coefficient(reg)))
+        let factor = -self.coefficient(reg).recip();
+        let others = self.terms.iter().filter(|term| term.0 != reg).map(|(other, c)| (*other, c * &factor));
+        Self { terms: others.collect(), offset: &self.offset * &factor }
     }
 
     pub fn evaluate(&self, point: &Point) -> Rational {

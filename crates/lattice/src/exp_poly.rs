@@ -4,7 +4,7 @@
 
 use crate::{Affine, Monomial, Point, Reg, Substitution};
 use qsym_algebra::{Rational, Scalar, Symbol, limit};
-use std::collections::btree_map::Entry;
+use std::collections::btree_map::{self, Entry};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::iter::Sum;
@@ -194,6 +194,14 @@ impl FromIterator<(Monomial, Scalar)> for ExpPoly {
         let mut sum = Self::zero();
         sum.extend(terms);
         sum
+    }
+}
+
+impl IntoIterator for ExpPoly {
+    type Item = (Monomial, Scalar);
+    type IntoIter = btree_map::IntoIter<Monomial, Scalar>;
+    fn into_iter(self) -> Self::IntoIter {
+        self.terms.into_iter()
     }
 }
 

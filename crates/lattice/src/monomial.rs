@@ -83,7 +83,8 @@ impl Monomial {
         Self { powers: Vec::new(), bases: self.bases.clone(), sums: self.sums.clone() }
     }
 
-    pub(crate) fn occurrences(&self) -> impl Iterator<Item = Reg> + '_ {
+    /// Its registers, with repeats.
+    pub fn occurrences(&self) -> impl Iterator<Item = Reg> + '_ {
         let plain = self.powers.iter().map(|power| power.0).chain(self.bases.iter().map(|base| base.0));
         plain.chain(self.sums.iter().flat_map(|sum| sum.index.registers()))
     }
@@ -103,6 +104,9 @@ impl Monomial {
     }
 
     pub fn times(&self, other: &Self) -> Self {
+        if self.is_one() || other.is_one() {
+            return if self.is_one() { other } else { self }.clone();
+        }
         let mut sums = [&self.sums[..], &other.sums[..]].concat();
         sums.sort();
         let add = |a: &u32, b: &u32| Some(a.checked_add(*b).unwrap_or_else(|| limit::exceed("a degree is too large")));
@@ -126,6 +130,7 @@ impl Monomial {
         let mut factors = Vec::new();
         for (reg, exponent) in &self.powers {
             match substitution.get(reg) {
+                Some(value) if *exponent == 1 => factors.push(ExpPoly::from(value)),
                 Some(value) => factors.push(ExpPoly::from(value).pow(*exponent)),
                 None => kept.powers.push((*reg, *exponent)),
             }

@@ -4,10 +4,11 @@
 //! apart, so equal blocks may be written differently: compare with [`Block::is_zero`].
 
 use crate::factor::{Factor, digits, dimension, expand, expanded_size, index};
-use crate::product::Product;
+use crate::like::collect_like;
+use crate::product::{Product, registers_of};
 use qsym_algebra::{Matrix, Scalar};
 use qsym_lattice::Reg;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Sums on a space up to this dimension are always multiplied out.
@@ -40,10 +41,8 @@ impl Block {
         if products.len() <= 1 {
             return Self { products };
         }
-        let mut like: BTreeMap<Vec<Factor>, Scalar> = BTreeMap::new();
-        for product in products {
-            *like.entry(product.factors).or_default() += product.scale;
-        }
+        let keyed = products.into_iter().map(|product| (product.factors, product.scale));
+        let like = collect_like(keyed.collect(), |scales| scales.into_iter().sum());
         let products = like.into_iter().filter(|(_, scale)| !scale.is_zero());
         let sum = Self { products: products.map(|(factors, scale)| Product { scale, factors }).collect() };
         let registers = sum.registers();
@@ -94,8 +93,7 @@ impl Block {
 
     /// Sorted.
     pub fn registers(&self) -> Vec<Reg> {
-        let factors = self.products.iter().flat_map(|product| &product.factors);
-        factors.flat_map(|factor| factor.registers()).copied().collect::<BTreeSet<Reg>>().into_iter().collect()
+        registers_of(&self.products)
     }
 
     /// Multiplied out on `registers`, in the order given. They must include the block's own.

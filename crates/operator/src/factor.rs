@@ -116,6 +116,21 @@ impl Factor {
         self.with_matrix(Matrix::from_entries(self.matrix.dim(), entries.cloned()))
     }
 
+    /// As a number times a factor that starts with 1, where `None` is the identity. `None` altogether is zero.
+    pub(crate) fn normalised(self) -> Option<(Scalar, Option<Self>)> {
+        let entries = self.matrix.entries();
+        let pivot = entries.first()?.2.clone();
+        if entries.len() == self.matrix.dim() && entries.iter().all(|(r, c, value)| r == c && *value == pivot) {
+            return Some((pivot, None));
+        }
+        // Dividing by a symbol would make the result depend on a condition.
+        if pivot.is_one() || pivot.has_symbols() {
+            return Some((Scalar::one(), Some(self)));
+        }
+        let own = self.with_matrix(self.matrix.scale(&pivot.inv()?));
+        Some((pivot, Some(own)))
+    }
+
     /// Writes the factor as A ⊗ B with A on `reg`, if it is such a product. `None` for A is the identity.
     pub(crate) fn split_off(&self, reg: Reg) -> Option<(Option<Self>, Self)> {
         let separate = self.separator(reg);
@@ -178,6 +193,11 @@ pub(crate) fn expand(scale: &Scalar, factors: &[Factor], registers: &[Reg]) -> V
         (_, true) => a.clone(),
         _ => a * b,
     };
+    if let [only] = factors
+        && only.registers() == registers
+    {
+        return only.matrix.entries().iter().map(|(r, c, x)| (*r, *c, times(scale, x))).collect();
+    }
     let mut entries = vec![(0, 0, scale.clone())];
     for factor in factors {
         let place = offsets(&factor.registers, registers);

@@ -63,7 +63,7 @@ impl Kraus {
         }
         let untouched = |piece: &&Piece| {
             self.isometry
-                && piece.variables().is_disjoint(&self.registers)
+                && !piece.occurrences().any(|reg| self.registers.contains(&reg))
                 && !piece.coefficient.finite_registers().iter().any(|reg| self.registers.contains(reg))
         };
         let (kept, touched): (Vec<&Piece>, Vec<&Piece>) = x.pieces().iter().partition(untouched);

@@ -12,6 +12,7 @@ mod coefficient;
 mod expectation;
 mod factor;
 mod kraus;
+mod like;
 mod operator;
 pub mod order;
 mod pauli;

@@ -1,11 +1,13 @@
 //! Operators in normal form, and their algebra.
 
+use crate::like::collect_like;
 use crate::piece::{defined, in_range};
+use crate::product::registers_of;
 use crate::{Block, Coefficient, Piece};
 use qsym_algebra::{Rational, Scalar, limit};
 use qsym_lattice::{Affine, Constraint, Point, Reg, Region, Substitution};
 use qsym_program::Ket;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::ops::{Add, Mul, Neg, Sub};
 
 const MAX_PIECES: usize = 100_000;
@@ -19,21 +21,18 @@ pub struct Operator {
 
 impl Operator {
     pub fn from_pieces(pieces: impl IntoIterator<Item = Piece>) -> Self {
-        let mut pieces: Vec<Piece> = pieces.into_iter().filter(|piece| !piece.coefficient.is_empty()).collect();
+        let pieces: Vec<Piece> = pieces.into_iter().filter(|piece| !piece.coefficient.is_empty()).collect();
         if pieces.len() <= 1 {
             return Self { pieces };
         }
         limit::poll();
-        let mut like: BTreeMap<(Substitution, Region), Vec<Coefficient>> = BTreeMap::new();
-        for piece in pieces.drain(..) {
-            like.entry((piece.shift, piece.region)).or_default().push(piece.coefficient);
-        }
+        let keyed = pieces.into_iter().map(|piece| ((piece.shift, piece.region), piece.coefficient));
+        let like = collect_like(keyed.collect(), Coefficient::sum);
         if like.len() > MAX_PIECES {
             limit::exceed(format!("an operator has more than {MAX_PIECES} cases"));
         }
-        let sums = like.into_iter().map(|((shift, region), parts)| (shift, region, Coefficient::sum(parts)));
-        let nonzero = sums.filter(|(_, _, coefficient)| !coefficient.is_empty());
-        Self { pieces: nonzero.map(|(shift, region, coefficient)| Piece { shift, region, coefficient }).collect() }
+        let nonzero = like.into_iter().filter(|(_, coefficient)| !coefficient.is_empty());
+        Self { pieces: nonzero.map(|((shift, region), coefficient)| Piece { shift, region, coefficient }).collect() }
     }
 
     pub fn sum(operators: impl IntoIterator<Item = Self>) -> Self {
@@ -65,13 +64,17 @@ impl Operator {
 
     /// The integer registers that it mentions.
     pub fn variables(&self) -> BTreeSet<Reg> {
-        self.pieces.iter().flat_map(Piece::variables).collect()
+        self.pieces.iter().flat_map(Piece::occurrences).collect()
     }
 
     /// Sorted.
     pub fn finite_registers(&self) -> Vec<Reg> {
-        let registers = self.pieces.iter().flat_map(|piece| piece.coefficient.finite_registers());
-        registers.collect::<BTreeSet<Reg>>().into_iter().collect()
+        registers_of(self.blocks().flat_map(Block::products))
+    }
+
+    /// The blocks of every piece.
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        self.pieces.iter().flat_map(|piece| piece.coefficient.terms().values())
     }
 
     /// All registers that it mentions; it is the identity on the others.

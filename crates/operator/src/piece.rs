@@ -39,6 +39,9 @@ impl Piece {
 
     /// The same term on a part of its region.
     pub fn restricted(&self, region: Region) -> Option<Self> {
+        if region == self.region {
+            return Some(self.clone());
+        }
         Self::new(self.shift.clone(), region, self.coefficient.clone())
     }
 
@@ -49,10 +52,14 @@ impl Piece {
 
     /// The integer registers that it mentions.
     pub fn variables(&self) -> BTreeSet<Reg> {
-        let mut variables = self.region.registers();
-        variables.extend(self.coefficient.variables());
-        variables.extend(self.shift.iter().flat_map(|(&reg, amount)| amount.registers().chain([reg])));
-        variables
+        self.occurrences().collect()
+    }
+
+    /// The same, with repeats.
+    pub(crate) fn occurrences(&self) -> impl Iterator<Item = Reg> {
+        let read = self.region.constraints().iter().flat_map(|constraint| constraint.affine().registers());
+        let moved = self.shift.iter().flat_map(|(&reg, amount)| amount.registers().chain([reg]));
+        read.chain(self.coefficient.occurrences()).chain(moved)
     }
 
     pub(crate) fn times(&self, right: &Self) -> Option<Self> {
@@ -62,7 +69,7 @@ impl Piece {
         }
         let middle = self.column();
         let reached = right.region.constraints().iter().map(|constraint| constraint.substitute(&middle));
-        let region = Region::new(self.region.constraints().iter().cloned().chain(reached))?;
+        let region = self.region.with_all(reached)?;
         let mut shift = self.shift.clone();
         for (&reg, amount) in &right.shift {
             let total = shift.entry(reg).or_default();

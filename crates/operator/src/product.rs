@@ -16,6 +16,12 @@ impl Product {
     pub(crate) fn new(mut scale: Scalar, kept: Vec<Factor>, fresh: Vec<Factor>) -> Option<Self> {
         let mut factors = kept;
         for mut factor in fresh {
+            if factor.registers().len() == 1 {
+                let (pivot, own) = factor.normalised()?;
+                scale *= pivot;
+                factors.extend(own);
+                continue;
+            }
             for reg in factor.registers().to_vec() {
                 if let Some((own, rest)) = factor.split_off(reg) {
                     factors.extend(own);
@@ -37,9 +43,7 @@ impl Product {
     }
 
     pub fn registers(&self) -> Vec<Reg> {
-        let mut registers: Vec<Reg> = self.factors.iter().flat_map(|factor| factor.registers()).copied().collect();
-        registers.sort();
-        registers
+        registers_of([self])
     }
 
     pub(crate) fn touches(&self, registers: &[Reg]) -> bool {
@@ -60,6 +64,14 @@ impl Product {
     /// The product of `operands` in order. Only factors that overlap are multiplied out.
     pub(crate) fn multiply(operands: &[&Self]) -> Option<Self> {
         limit::poll();
+        let scale = operands.iter().fold(Scalar::one(), |scale, operand| scale * &operand.scale);
+        if let [first, rest @ ..] = operands
+            && let [factor] = &first.factors[..]
+            && rest.iter().all(|other| matches!(&other.factors[..], [only] if only.registers() == factor.registers()))
+        {
+            let matrix = rest.iter().fold(factor.matrix().clone(), |left, right| left * right.factors[0].matrix());
+            return Self::new(scale, Vec::new(), vec![factor.with_matrix(matrix)]);
+        }
         let mut groups: Vec<Group> = Vec::new();
         for (position, operand) in operands.iter().enumerate() {
             let earlier = std::mem::take(&mut groups);
@@ -85,7 +97,6 @@ impl Product {
                 _ => fresh.push(group.multiply(operands.len())?),
             }
         }
-        let scale = operands.iter().fold(Scalar::one(), |scale, operand| scale * &operand.scale);
         Self::new(scale, kept, fresh)
     }
 
@@ -95,6 +106,15 @@ impl Product {
             mean * factor.matrix().trace() * Scalar::ratio(1, factor.matrix().dim() as i64)
         })
     }
+}
+
+/// Sorted.
+pub(crate) fn registers_of<'a>(products: impl IntoIterator<Item = &'a Product>) -> Vec<Reg> {
+    let factors = products.into_iter().flat_map(|product| &product.factors);
+    let mut registers: Vec<Reg> = factors.flat_map(Factor::registers).copied().collect();
+    registers.sort_unstable();
+    registers.dedup();
+    registers
 }
 
 /// Factors that start with 1 are recognised as multiples of each other. For a large one with long numbers, that is not

@@ -53,15 +53,15 @@ impl Echelon {
 
     /// What is left of a vector, and the multiples of the rows that were taken from it.
     fn reduce(&self, mut vector: SparseVector) -> (SparseVector, SparseVector) {
-        let rows_met = |v: &SparseVector| v.iter().filter_map(|e| self.row_of_pivot.get(&e.0).copied()).collect();
-        let mut queue: BTreeSet<usize> = rows_met(&vector);
+        let row_at = |entry: &(usize, Scalar)| self.row_of_pivot.get(&entry.0).copied();
+        let mut queue: BTreeSet<usize> = vector.iter().filter_map(row_at).collect();
         let mut multipliers = Vec::new();
         while let Some(number) = queue.pop_first() {
             let row = &self.rows[number];
             if let Some(multiplier) = entry(&vector, row.pivot).cloned() {
                 vector = add_multiple(vector, &-&multiplier, &row.reduced);
                 multipliers.push((number, multiplier));
-                queue.extend(rows_met(&row.reduced).into_iter().filter(|&later| later > number));
+                queue.extend(row.reduced.iter().filter_map(row_at).filter(|&later| later > number));
             }
         }
         (vector, multipliers)

@@ -110,7 +110,14 @@ impl Region {
 
     /// The equalities, each solved for its highest register with a unit coefficient, or else its highest.
     pub fn solved(&self) -> Substitution {
-        chart::solve(chart::equations(&self.constraints)).unwrap_or_default()
+        let mut solved = Substitution::new();
+        for form in chart::equations(&self.constraints) {
+            let [(reg, _)] = form.terms() else {
+                return chart::solve(chart::equations(&self.constraints)).unwrap_or_default();
+            };
+            solved.insert(*reg, form.solve_for(*reg));
+        }
+        solved
     }
 
     /// Coordinates for the region's registers and the `extra` ones.

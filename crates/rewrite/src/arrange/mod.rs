@@ -38,7 +38,7 @@ pub(crate) struct Arranger<'a> {
 
 /// Whether it is cheap to compute with.
 pub(crate) fn is_small(operator: &Operator) -> bool {
-    let blocks = operator.pieces().iter().flat_map(|piece| piece.coefficient.terms().values());
+    let blocks = operator.blocks();
     let products = blocks.flat_map(|block| block.products());
     let entries = products.map(|product| 1 + product.factors.iter().map(|f| f.matrix().entries().len()).sum::<usize>());
     operator.pieces().len() <= PIECES && entries.sum::<usize>() <= ENTRIES && operator.registers().len() <= 12

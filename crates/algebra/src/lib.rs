@@ -14,6 +14,7 @@ pub mod modular;
 mod multivariate;
 mod number;
 mod poly;
+pub mod progress;
 mod scalar;
 mod symbolic;
 #[cfg(test)]

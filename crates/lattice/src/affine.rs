@@ -1,6 +1,6 @@
 //! Affine forms with rational coefficients. Terms are sorted by register; no coefficient is zero.
 
-use crate::Reg;
+use crate::{Point, Reg};
 use qsym_algebra::Rational;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -9,8 +9,6 @@ use std::ops::{AddAssign, Neg, SubAssign};
 
 /// Simultaneous. A missing register is unchanged.
 pub type Substitution = BTreeMap<Reg, Affine>;
-/// A missing register is 0.
-pub type Point = BTreeMap<Reg, Rational>;
 
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Affine {

@@ -1,14 +1,13 @@
 //! Whether a quotient of exponential polynomials is bounded on a region, read off the rays of its recession cone.
 
-use crate::sign::{residue_classes, subsets};
-use crate::{Affine, Constraint, ExpPoly, Kind, Monomial, Point, Reg, Region, Substitution, nonnegative};
+use crate::point::{TIME, line, moved};
+use crate::sign::{is_steady_term, residue_classes, subsets};
+use crate::{Affine, Constraint, ExpPoly, Monomial, Point, Reg, Region, nonnegative};
 use qsym_algebra::{Rational, Scalar, conditions, limit};
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 const MOST_RAYS: usize = 2000;
-/// The parameter of a ray.
-const TIME: Reg = Reg { id: u32::MAX - 1, kind: Kind::Int };
 
 /// Whether |numerator/denominator| is bounded on the region, for each value of the parameters. `None` if undecided.
 pub fn is_bounded(numerator: &ExpPoly, denominator: &ExpPoly, on: &Region) -> Option<bool> {
@@ -32,7 +31,7 @@ fn by_rays(numerator: &ExpPoly, denominator: &ExpPoly, on: &Region) -> Option<bo
         return Some(false);
     }
     let cases = residue_classes(&numerator, &region).or_else(|| residue_classes(&denominator, &region));
-    if let Some(cases) = cases.or_else(|| region.slice_once(numerator.recurrence_order())) {
+    if let Some(cases) = cases.or_else(|| region.slice_once(numerator.thin_width())) {
         let verdicts: Vec<_> = cases.iter().map(|case| is_bounded(&numerator, &denominator, case)).collect();
         return if verdicts.contains(&Some(false)) {
             Some(false)
@@ -86,9 +85,7 @@ fn stays_bounded(monomial: &Monomial, ray: &Point) -> bool {
 
 /// Whether the first function outgrows the second along some ray in the region.
 fn escapes(squares: &[ExpPoly; 2], region: &Region, variables: &[Reg], rays: &[Point]) -> bool {
-    let at = |point: &Point, reg: &Reg| point.get(reg).cloned().unwrap_or_default();
-    let plus =
-        |a: &Point, b: &Point| -> Point { variables.iter().map(|reg| (*reg, at(a, reg) + at(b, reg))).collect() };
+    let plus = |a: &Point, b: &Point| moved(a, b, &Rational::one());
     let Some(sample) = region.sample() else { return false };
     let weighted = rays.iter().enumerate().flat_map(|(index, ray)| std::iter::repeat_n(ray, index + 1));
     let inward = weighted.fold(Point::new(), |sum, ray| plus(&sum, ray));
@@ -96,8 +93,7 @@ fn escapes(squares: &[ExpPoly; 2], region: &Region, variables: &[Reg], rays: &[P
     let starts: Vec<Point> =
         [Point::new(), inward.clone()].into_iter().chain(axes).map(|step| plus(&sample, &step)).collect();
     let outgrows = |start: &Point, ray: &Point| {
-        let line: Substitution =
-            variables.iter().map(|reg| (*reg, Affine::new([(TIME, at(ray, reg))], at(start, reg)))).collect();
+        let line = line(variables.iter().copied(), start, ray);
         let [top, bottom] = squares.each_ref().map(|f| f.substitute(&line));
         let (top, (bottom, _)) = (top.leading_growth(TIME)?, bottom.dominant(TIME)?);
         Some(top.compare_growth(&bottom, TIME)?.is_gt())
@@ -110,6 +106,21 @@ fn escapes(squares: &[ExpPoly; 2], region: &Region, variables: &[Reg], rays: &[P
 }
 
 impl ExpPoly {
+    /// The factor nᵏ·bⁿ that grows fastest with `reg`, and the function of the other registers that multiplies it.
+    /// `None` for zero, and if the bases of `reg` are not positive and comparable.
+    pub fn dominant(&self, reg: Reg) -> Option<(Monomial, Self)> {
+        let mut best: Option<(Monomial, Self)> = None;
+        for (monomial, c) in self.terms() {
+            let (growth, rest) = monomial.split(|other| other == reg).filter(|split| is_steady_term(&split.0))?;
+            match &mut best {
+                Some((top, weight)) if *top == growth => weight.add_term(rest, c.clone()),
+                Some((top, _)) if growth.compare_growth(top, reg)?.is_lt() => {}
+                _ => best = Some((growth, Self::term(rest, c.clone()))),
+            }
+        }
+        best
+    }
+
     /// A growth nᵏ·bⁿ that this function of `reg` alone reaches infinitely often, up to a constant factor.
     ///
     /// The terms of greatest growth form an almost periodic function, which is not zero. Power sums may hide terms

@@ -1,6 +1,6 @@
 //! Internal to qsym, with no stable API: regions of integer points, and exponential polynomials on them.
 //!
-//! Nothing here walks along a range whose length depends on a constant of the input, so 10¹² costs what 10 does.
+//! Only ranges below a fixed length are enumerated, so a constant of 10¹² costs no more than one of 10⁴.
 
 mod affine;
 mod constraint;
@@ -9,18 +9,20 @@ mod exp_poly;
 mod far;
 mod growth;
 mod monomial;
+mod point;
 mod region;
 mod register;
 mod series;
 mod sign;
 mod vanishing;
 
-pub use affine::{Affine, Point, Substitution};
+pub use affine::{Affine, Substitution};
 pub use constraint::Constraint;
 pub use exp_poly::ExpPoly;
 pub use far::{enclose_sum, floats_around};
 pub use growth::is_bounded;
 pub use monomial::{Monomial, PowerSum};
+pub use point::{Point, translation};
 pub use region::{Chart, Region, partition};
 pub use register::{Kind, Reg};
 pub use series::{Total, total};

@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 
 /// The largest exponent at which a value is cheap enough to serve as a shortcut.
 const NEAR: i64 = 256;
+const MOST_SLICES: usize = 1100;
 
 impl ExpPoly {
     /// Whether it is proved to be zero at every point of the region.
@@ -26,7 +27,7 @@ impl ExpPoly {
         if charted.is_identically_zero() {
             return true;
         }
-        let width = charted.recurrence_order();
+        let width = charted.thin_width();
         let slices = region.slice_once(width).or_else(|| {
             let reg = self.registers().into_iter().find(|reg| reg.is_finite() && !region.mentions(*reg))?;
             let levels = region.levels(&crate::Affine::var(reg), width).filter(|levels| levels.len() > 1)?;
@@ -51,12 +52,17 @@ impl ExpPoly {
         match hidden {
             None => self.is_zero(),
             Some(reg) => {
-                (0..self.recurrence_order() as i64).all(|n| self.at(reg, Rational::from(n)).is_identically_zero())
+                (0..).take(self.recurrence_order()).all(|n| self.at(reg, Rational::from(n)).is_identically_zero())
             }
         }
     }
 
-    /// A bound on the order of a linear recurrence that it obeys along any line.
+    /// The width up to which a region is worth slicing, since the terms may be dependent on it.
+    pub(crate) fn thin_width(&self) -> usize {
+        self.recurrence_order().min(MOST_SLICES)
+    }
+
+    /// A bound on the order of a linear recurrence that it obeys along any line, saturating.
     pub(crate) fn recurrence_order(&self) -> usize {
         let mut degrees: BTreeMap<Monomial, u32> = BTreeMap::new();
         for (monomial, _) in self.terms() {
@@ -65,7 +71,11 @@ impl ExpPoly {
             let degree = degrees.entry(family).or_default();
             *degree = monomial.degree().max(*degree);
         }
-        let roots = |family: &Monomial| family.sums().iter().filter_map(|sum| sum.poly.degree()).product::<usize>();
-        degrees.iter().map(|(family, degree)| roots(family) * (*degree as usize + 1)).sum()
+        let roots =
+            |family: &Monomial| family.sums().iter().filter_map(|sum| sum.poly.degree()).fold(1, usize::saturating_mul);
+        degrees
+            .iter()
+            .map(|(family, degree)| roots(family).saturating_mul(*degree as usize + 1))
+            .fold(0, usize::saturating_add)
     }
 }

@@ -3,7 +3,7 @@
 //! On a small space the sum is multiplied out into one product. On a large one, products on different registers stay
 //! apart, so equal blocks may be written differently: compare with [`Block::is_zero`].
 
-use crate::factor::{Factor, digits, dimension, expand, expanded_size, index};
+use crate::factor::{Factor, MAX_DIMENSION, digits, dimension, expand, expanded_size, index};
 use crate::like::collect_like;
 use crate::product::{Product, registers_of};
 use qsym_algebra::{Matrix, Scalar};
@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Sums on a space up to this dimension are always multiplied out.
-const SMALL: usize = 64;
+pub(crate) const SMALL: usize = 64;
 /// Sums with up to this many entries are cheap to multiply out.
 pub(crate) const CHEAP: usize = 4096;
 
@@ -121,7 +121,8 @@ impl Block {
             return self.is_empty();
         }
         let registers = self.registers();
-        if self.products.iter().all(|product| expanded_size(&product.factors, &registers) <= 16 * CHEAP) {
+        let is_sparse = |product: &Product| expanded_size(&product.factors, &registers) <= 16 * CHEAP;
+        if dimension(&registers) <= MAX_DIMENSION && self.products.iter().all(is_sparse) {
             return self.matrix(&registers).is_zero();
         }
         // The Hilbert–Schmidt norm needs only pairs of products.

@@ -1,7 +1,7 @@
 //! Operators from numbers, functions, predicates and ket-bras.
 
 use crate::factor::{digits, dimension, require_room};
-use crate::piece::{defined, in_range};
+use crate::piece::defined;
 use crate::{Block, Coefficient, Operator, Piece};
 use qsym_algebra::{Matrix, Rational, Scalar, limit};
 use qsym_lattice::{Affine, Constraint, ExpPoly, Reg, Region, Substitution};
@@ -75,7 +75,7 @@ impl Operator {
     /// diagonal: see [`Operator::sum_over`]. They wrap on a finite register, and give zero below 0 on a `nat`.
     pub fn ket_bra(reg: Reg, row: &Affine, column: &Affine) -> Self {
         let Some(size) = reg.dim() else {
-            let constraints = [Constraint::Zero(&Affine::var(reg) - row)].into_iter().chain(in_range(reg, column));
+            let constraints = [Constraint::Zero(&Affine::var(reg) - row)].into_iter().chain(reg.admits(column));
             let shift = Substitution::from([(reg, column - row)]);
             return Self::from_pieces(
                 Region::new(constraints).and_then(|region| Piece::new(shift, region, Block::identity().into())),

@@ -5,7 +5,7 @@ use crate::factor::dimension;
 use crate::like::collect_like;
 use crate::product::registers_of;
 use litemap::LiteMap;
-use qsym_algebra::{Matrix, Scalar};
+use qsym_algebra::{Matrix, Scalar, limit};
 use qsym_lattice::{ExpPoly, Monomial, Point, Reg, Substitution};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
@@ -151,8 +151,10 @@ impl Coefficient {
             return Some(self.numerator_times(&inverse));
         }
         let registers = self.finite_registers();
-        let quotients = self.entries(&registers).into_iter().map(|(at, entry)| Some((at, entry.divide(&denominator)?)));
-        if let Some(quotients) = quotients.collect::<Option<Vec<_>>>() {
+        let divided = |(at, entry): ((usize, usize), ExpPoly)| Some((at, entry.divide(&denominator)?));
+        let quotients = limit::attempt(|| self.entries(&registers))
+            .and_then(|entries| entries.into_iter().map(divided).collect::<Option<Vec<_>>>());
+        if let Some(quotients) = quotients {
             return Some(Self::from_entries(&registers, quotients));
         }
         let unit = if leading.has_symbols() { Scalar::one() } else { leading.inv()? };

@@ -5,7 +5,7 @@ use qsym_lattice::Reg;
 use std::sync::Arc;
 
 /// The largest space that is ever multiplied out.
-const MAX_DIMENSION: usize = 1 << 20;
+pub(crate) const MAX_DIMENSION: usize = 1 << 20;
 const MAX_ENTRIES: usize = 1 << 22;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -9,6 +9,7 @@ mod build;
 mod cells;
 mod claim;
 mod coefficient;
+mod coordinates;
 mod expectation;
 mod factor;
 mod kraus;
@@ -21,9 +22,9 @@ mod product;
 pub mod series;
 
 pub use block::Block;
-pub use cells::{coordinates, coordinates_with};
 pub use claim::{Claim, Justification, Query, QueryKind, Relation, Side};
 pub use coefficient::Coefficient;
+pub use coordinates::{coordinates, coordinates_with};
 pub use expectation::{Expectation, Value};
 pub use factor::{Factor, digits, dimension, index};
 pub use kraus::Kraus;

@@ -1,7 +1,7 @@
 //! Operators in normal form, and their algebra.
 
 use crate::like::collect_like;
-use crate::piece::{defined, in_range};
+use crate::piece::defined;
 use crate::product::registers_of;
 use crate::{Block, Coefficient, Piece};
 use qsym_algebra::{Rational, Scalar, limit};
@@ -116,7 +116,7 @@ impl Operator {
 
     /// Substitutes for integer variables on which the operator is diagonal. Zero where a value is out of range.
     pub fn substitute(&self, values: &Substitution) -> Self {
-        let conditions: Vec<Constraint> = values.iter().flat_map(|(&reg, value)| in_range(reg, value)).collect();
+        let conditions: Vec<Constraint> = values.iter().flat_map(|(&reg, value)| reg.admits(value)).collect();
         Self::from_pieces(self.pieces.iter().filter_map(|piece| piece.substitute(values, &conditions)))
     }
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 /// The most strings that a factor is split into.
 const MAX_STRINGS: usize = 64;
 
-/// XˣZᶻ on one qubit, unless that is the identity.
+/// ZᶻXˣ on one qubit, unless that is the identity.
 fn pauli(reg: Reg, x: bool, z: bool) -> Option<Factor> {
     let (x, sign) = (usize::from(x), Scalar::from(if z { -1 } else { 1 }));
     let matrix = Matrix::from_entries(2, [(0, x, Scalar::one()), (1, 1 - x, sign)]);

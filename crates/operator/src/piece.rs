@@ -2,23 +2,17 @@
 
 use crate::Coefficient;
 use qsym_algebra::{Rational, limit};
-use qsym_lattice::{Affine, Constraint, Kind, Reg, Region, Substitution};
+use qsym_lattice::{Affine, Constraint, Reg, Region, Substitution};
 use std::collections::BTreeSet;
 
-/// Shift and coefficient are reduced by the region's equalities. On the region, n ↦ n + shift(n) is injective and
-/// stays within the registers' ranges, and the coefficient's denominator is not zero.
+/// Shift and coefficient are reduced by the region's equalities. On the region, n ↦ n + shift(n) stays within
+/// the registers' ranges, and the coefficient's denominator is not zero.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Piece {
     /// Column minus row, for the integer registers on which the piece is not diagonal.
     pub shift: Substitution,
     pub region: Region,
     pub coefficient: Coefficient,
-}
-
-/// Says that `value` lies in the range of the integer register `reg`.
-pub(crate) fn in_range(reg: Reg, value: &Affine) -> impl Iterator<Item = Constraint> + use<> {
-    let integral = (!value.is_integral()).then(|| Constraint::Divisible(value.clone(), Rational::one()));
-    integral.into_iter().chain((reg.kind == Kind::Nat).then(|| Constraint::NonNegative(value.clone())))
 }
 
 pub(crate) fn defined<T>(quotient: Option<T>) -> T {
@@ -91,7 +85,7 @@ impl Piece {
     pub(crate) fn sum_over(&self, index: Reg) -> Option<Vec<Self>> {
         const MAX_TERMS: i64 = 1 << 16;
         let at = |piece: &Self, value: Affine| {
-            let conditions: Vec<Constraint> = in_range(index, &value).collect();
+            let conditions = index.admits(&value);
             piece.substitute(&Substitution::from([(index, value)]), &conditions)
         };
         if let Some(value) = determined(&self.region, index) {
@@ -139,7 +133,6 @@ impl Piece {
 fn determined(region: &Region, index: Reg) -> Option<Affine> {
     region.solved().into_iter().find_map(|(reg, value)| {
         let zero = &value - &Affine::var(reg);
-        let weight = zero.coefficient(index);
-        (!weight.is_zero()).then(|| &Affine::var(index) - &zero.scale(&(Rational::one() / weight)))
+        zero.mentions(index).then(|| zero.solve_for(index))
     })
 }

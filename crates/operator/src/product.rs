@@ -1,4 +1,5 @@
-//! A number times a tensor product of small factors. Factors are disjoint, sorted, and split as far as they go.
+//! A number times a tensor product of small factors. Factors are disjoint and sorted. A single register is split off
+//! wherever that needs no division by a symbol.
 
 use crate::factor::{Factor, multiply_out};
 use qsym_algebra::{Scalar, limit};

@@ -7,10 +7,8 @@ use crate::{Rational, Scalar};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Definiteness {
-    /// Positive semidefinite. With symbols, the rank is that at all but the recorded exceptional values.
-    Positive {
-        rank: usize,
-    },
+    /// Positive semidefinite.
+    Positive,
     /// A vector v with v†Mv < 0.
     Negative(Vec<Scalar>),
     Unknown,
@@ -90,7 +88,7 @@ impl Matrix {
             }
             return Definiteness::Negative(witness);
         }
-        if undecided { Definiteness::Unknown } else { Definiteness::Positive { rank: eliminated.len() } }
+        if undecided { Definiteness::Unknown } else { Definiteness::Positive }
     }
 }
 

@@ -25,10 +25,6 @@ impl Span {
         Span::default()
     }
 
-    pub fn rank(&self) -> usize {
-        self.basis.len()
-    }
-
     /// `None` if the vector is independent, else its coordinates over the earlier independent ones.
     pub fn insert(&mut self, vector: SparseVector) -> Option<SparseVector> {
         if self.image.is_none() && !self.stays_exact && self.exact.is_swollen() {

@@ -20,7 +20,7 @@ use reconstruct::Residues;
 /// `compute` must be made of field operations; conjugates that it needs belong among the inputs. It gives `None` for
 /// an unlucky prime. `accept` must check exactly. The result is `None` if the inputs are not sums of square roots,
 /// or if nothing was accepted by the time the primes had `max_bits` bits together.
-pub fn lift<T>(
+pub(crate) fn lift<T>(
     inputs: &[Scalar],
     max_bits: usize,
     mut compute: impl FnMut(Prime, &[u64]) -> Option<Vec<u64>>,

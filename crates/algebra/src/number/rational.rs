@@ -16,7 +16,7 @@ use num_bigint::BigInt;
 
 use crate::limit;
 
-/// The most bits that a power or a product may have.
+/// The most bits of a power. A product may have twice as many.
 pub(crate) const MAX_BITS: usize = 1 << 22;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -332,11 +332,22 @@ impl Add for &Rational {
 // Only a factor that the denominators share can cancel from a sum.
 fn add_small(a: i64, b: u64, c: i64, d: u64) -> Rational {
     let shared = gcd_u64(b, d);
-    let sum = a as i128 * (d / shared) as i128 + c as i128 * (b / shared) as i128;
-    match gcd_u64((sum.unsigned_abs() % shared as u128) as u64, shared) {
-        1 => Rational::from_wide(sum, (b / shared) as u128 * d as u128),
-        common => Rational::from_wide(sum / common as i128, (b / shared) as u128 * (d / common) as u128),
+    let own = divide(b, shared);
+    let sum = a as i128 * divide(d, shared) as i128 + c as i128 * own as i128;
+    let size = u64::try_from(sum.unsigned_abs()).unwrap_or_else(|_| (sum.unsigned_abs() % shared as u128) as u64);
+    match gcd_u64(size, shared) {
+        1 => Rational::from_wide(sum, own as u128 * d as u128),
+        common if common.is_power_of_two() => {
+            Rational::from_wide(sum >> common.ilog2(), own as u128 * (d >> common.ilog2()) as u128)
+        }
+        common => Rational::from_wide(sum / common as i128, own as u128 * (d / common) as u128),
     }
+}
+
+/// A common factor is mostly 1 or a power of two, and dividing is slow.
+#[inline]
+fn divide(number: u64, factor: u64) -> u64 {
+    if factor.is_power_of_two() { number >> factor.ilog2() } else { number / factor }
 }
 
 fn add_big((a, b): &(IBig, UBig), (c, d): &(IBig, UBig)) -> Rational {
@@ -361,8 +372,11 @@ impl Mul for &Rational {
             (_, Small(0, _)) | (Small(1, NonZeroU64::MIN), _) => other.clone(),
             (Small(a, b), Small(c, d)) => {
                 let (g, h) = (gcd_u64(a.unsigned_abs(), d.get()), gcd_u64(c.unsigned_abs(), b.get()));
-                let numerator = (a / g as i64) as i128 * (c / h as i64) as i128;
-                Rational::from_wide(numerator, (b.get() / h) as u128 * (d.get() / g) as u128)
+                let size = divide(a.unsigned_abs(), g) as i128 * divide(c.unsigned_abs(), h) as i128;
+                Rational::from_wide(
+                    if (*a < 0) == (*c < 0) { size } else { -size },
+                    divide(b.get(), h) as u128 * divide(d.get(), g) as u128,
+                )
             }
             _ => multiply_big(&self.parts(), &other.parts()),
         }

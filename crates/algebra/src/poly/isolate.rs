@@ -209,9 +209,4 @@ impl Root {
         }
         refine(|bits| Some(self.ball(poly, bits)).filter(|ball| ball.is_accurate(56))).to_complex()
     }
-
-    /// For a real polynomial: the mirror image of a root near the axis is in its disc, so it is that root.
-    pub fn is_real(&self) -> bool {
-        self.core.im.sqr() <= self.core.radius.sqr()
-    }
 }

@@ -2,7 +2,7 @@
 
 use super::isolate::Root;
 use crate::number::ball::{Ball, refine};
-use crate::{Complex64, Interval, Poly, Rational, Scalar, limit};
+use crate::{Complex64, Poly, Rational, Scalar, limit};
 
 impl Poly {
     /// Answers from the squarefree part and its isolated roots. `None` for zero, with free symbols, or at a limit.
@@ -26,22 +26,6 @@ impl Poly {
         let bound = |ball: Ball| ball.value_of(ball.modulus() + &ball.radius + 1);
         self.with_roots(|poly, roots| {
             roots.iter().map(|root| bound(root.ball(poly, bits as usize + 5))).max().unwrap_or_default()
-        })
-    }
-
-    /// For real coefficients: disjoint intervals in ascending order, each of width below 1/2 and around one real root.
-    pub fn real_root_intervals(&self) -> Option<Vec<Interval>> {
-        if !self.0.iter().all(Scalar::is_real) {
-            return None;
-        }
-        self.with_roots(|poly, mut roots| {
-            roots.retain(Root::is_real);
-            roots.sort_by(|a, b| a.core.re.cmp(&b.core.re));
-            refine(|bits| {
-                let intervals: Vec<Interval> =
-                    roots.iter().map(|root| root.ball(poly, bits / 4).intervals().0).collect();
-                intervals.windows(2).all(|pair| pair[0].upper < pair[1].lower).then_some(intervals)
-            })
         })
     }
 

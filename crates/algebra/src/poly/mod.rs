@@ -112,10 +112,6 @@ impl Poly {
         self.0.iter().rev().fold(Poly::zero(), |sum, c| sum * inner + Poly::constant(c.clone()))
     }
 
-    pub fn pow(&self, exponent: usize) -> Poly {
-        std::iter::repeat_n(self, exponent).product()
-    }
-
     /// Quotient and remainder. Division by zero leaves everything in the remainder.
     pub fn div_rem(&self, divisor: &Poly) -> (Poly, Poly) {
         let Some(degree) = divisor.degree().filter(|&degree| degree < self.0.len()) else {

@@ -1,16 +1,14 @@
-//! The values of a parameter at which a function vanishes or has a pole, and values at which it is negative.
+//! The values of a parameter at which a function vanishes or has a pole.
 
 use std::f64::consts::TAU;
 
-use super::{Base, Fraction};
+use super::Fraction;
 use crate::multivariate::Multi;
 use crate::scalar::Repr;
-use crate::{Angle, Poly, Rational, Scalar, Symbol, conditions, limit};
+use crate::{Angle, Poly, Scalar, Symbol, conditions, limit};
 
 /// The most turns of an angle over which critical values are listed.
 const MAX_TURNS: f64 = 256.0;
-/// The most points at which the other parameters are fixed in the search for a negative value.
-const MAX_TRIALS: usize = 200;
 
 impl Scalar {
     /// The zeros and poles in the range of its only symbol, ascending. `None` if it has other symbols, if they are
@@ -57,61 +55,6 @@ impl Scalar {
             }
             _ => Some(()),
         }
-    }
-
-    /// Values for all parameters, in their ranges, at which a real number is negative. `None` if none was found;
-    /// with one parameter the search misses none where [`Scalar::critical_values`] has an answer.
-    pub fn negative_at(&self) -> Option<Vec<(Symbol, Angle)>> {
-        let mut trials = MAX_TRIALS;
-        let mut point = self.is_real().then(|| conditions::quietly(|| self.search_negative(&mut trials)))??;
-        // A symbol may have dropped out on the way.
-        for symbol in self.symbols() {
-            if point.iter().all(|given| given.0 != symbol) {
-                point.push((symbol.clone(), self.sample_of(&symbol, &symbol)));
-            }
-        }
-        point.sort();
-        let at_point =
-            || point.iter().try_fold(self.clone(), |rest, (symbol, value)| rest.substitute_angle(symbol, value));
-        conditions::quietly(|| limit::attempt(at_point))??.constant_sign().is_lt().then_some(point)
-    }
-
-    fn sample_of(&self, symbol: &Symbol, range: &Symbol) -> Angle {
-        let is_plain = self.variables().iter().any(|variable| variable.base == Base::Plain(symbol.clone()));
-        if is_plain { Angle::rational(range.sample()) } else { range.sample_angle() }
-    }
-
-    fn search_negative(&self, trials: &mut usize) -> Option<Vec<(Symbol, Angle)>> {
-        *trials = trials.checked_sub(1)?;
-        let symbols = self.symbols();
-        let Some(symbol) = symbols.first() else { return self.constant_sign().is_lt().then(Vec::new) };
-        let range = self.representative_range(symbol)?;
-        if symbols.len() == 1
-            && let Some(cuts) = limit::attempt(|| self.candidate_cuts(&range)).flatten()
-        {
-            let piece = range.pieces(&cuts).into_iter().find(|piece| self.sign_at(symbol, piece.sample()).is_lt())?;
-            return Some(vec![(symbol.clone(), self.sample_of(symbol, &piece))]);
-        }
-        // Ever finer samples, and then two close to the ends.
-        let mut values: Vec<Angle> = Vec::new();
-        let mut pieces = vec![range.clone()];
-        for _ in 0..if symbols.len() > 2 { 2 } else { 4 } {
-            let samples: Vec<Angle> = pieces.iter().map(|piece| self.sample_of(symbol, piece)).collect();
-            pieces =
-                pieces.iter().zip(&samples).flat_map(|(piece, at)| piece.pieces(std::slice::from_ref(at))).collect();
-            values.extend(samples);
-        }
-        for (end, sign) in [(range.lower(), 1), (range.upper(), -1)] {
-            let near = end.map_or(Rational::from(-1000 * sign), |end| {
-                Rational::approximate(end.to_f64().unwrap_or(0.0), 1000) + Rational::new(sign, 500)
-            });
-            values.extend(Some(Angle::rational(near)).filter(|value| range.contains(value)));
-        }
-        values.into_iter().find_map(|value| {
-            let mut point = limit::attempt(|| self.substitute_angle(symbol, &value)?.search_negative(trials))??;
-            point.push((symbol.clone(), value));
-            Some(point)
-        })
     }
 }
 

@@ -27,7 +27,6 @@ fn a_span_recovers_planted_combinations() {
             assert_eq!(span.express(&sum), expected);
             assert_eq!(span.insert(sum), expected);
         }
-        assert_eq!(span.rank(), rank);
     }
 }
 
@@ -38,7 +37,7 @@ fn gram_matrices_are_positive_and_shifted_ones_are_not() {
     for rank in [0, 1, 2, 3, 3, 2, 1] {
         let tall = Matrix::from_entries(4, (0..4 * rank).map(|k| (k % 4, k / 4, random.number(&atoms))));
         let gram = &tall * tall.adjoint();
-        assert_eq!(gram.definiteness(), Definiteness::Positive { rank });
+        assert_eq!(gram.definiteness(), Definiteness::Positive);
         let projector = tall.support_projector();
         assert_eq!(
             (&projector * &tall, projector.adjoint(), projector.trace()),

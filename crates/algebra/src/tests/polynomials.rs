@@ -19,7 +19,7 @@ fn factors_multiply_back_and_find_what_was_planted() {
             let planted = [1, 2, if k < 3 { 3 } else { 1 }].map(|degree| random.poly(degree, atoms));
             let whole = planted.iter().product::<Poly>() * &planted[0];
             let factors = whole.factor();
-            assert_eq!(factors.iter().map(|(f, count)| f.pow(*count)).product::<Poly>(), whole);
+            assert_eq!(factors.iter().flat_map(|(f, count)| std::iter::repeat_n(f, *count)).product::<Poly>(), whole);
             for (factor, _) in &factors {
                 assert!(planted.iter().any(|f| f.div_rem(factor).1.is_zero()), "{factor:?} of {planted:?}");
             }
@@ -70,10 +70,12 @@ fn close_and_distant_roots_are_separated() {
     let big = n(10).pow(&400.into()).unwrap();
     let roots = [-&big, n(0), over(n(1), big.clone()), n(1000), n(1000) + over(n(1), n(1 << 60)), big];
     let f = roots.iter().map(Poly::linear).product::<Poly>() * poly(&[1, 0, 1]);
-    let intervals = f.real_root_intervals().unwrap();
-    assert_eq!(intervals.len(), roots.len());
-    for (interval, root) in intervals.iter().zip(&roots) {
-        assert!((&interval.lower..=&interval.upper).contains(&root.as_rational().unwrap()));
+    let boxes: Vec<_> = f.isolate().iter().map(|root| root.ball(&f, 1500).intervals()).collect();
+    assert_eq!(boxes.len(), roots.len() + 2);
+    for root in roots.iter().filter_map(Scalar::as_rational) {
+        let holds = |side: &crate::Interval, x| (&side.lower..=&side.upper).contains(&x);
+        let zero = 0.into();
+        assert_eq!(boxes.iter().filter(|(re, im)| holds(re, root) && im.lower <= zero && zero <= im.upper).count(), 1);
     }
     let wilkinson: Poly = (1..=25).map(|k| Poly::linear(&n(k))).product();
     let found = wilkinson.approximate_roots().unwrap();

@@ -96,7 +96,6 @@ fn signs_hold_on_the_whole_range() {
         (sqrt(&p * &r) - n(1), Some(Less), Some(false)),
     ] {
         assert_eq!((number.sign(), number.is_nonnegative()), (sign, nonnegative), "{number}");
-        assert_eq!(number.negative_at().is_some(), nonnegative != Some(true), "{number}");
     }
 }
 

@@ -88,7 +88,8 @@ impl Region {
         if usize::try_from(last).is_ok_and(|last| last >= limit) {
             return None;
         }
-        let values = (0..=last).map(|index| &first + &stride * Rational::from(index));
+        let values =
+            (0..=last).inspect(|_| qsym_algebra::limit::poll()).map(|index| &first + &stride * Rational::from(index));
         Some(
             values
                 .filter_map(|value| Some((value.clone(), self.with(Constraint::Zero(form.shifted(&-value)))?)))

@@ -135,6 +135,13 @@ impl Region {
         }
     }
 
+    /// What lies outside all the others, as disjoint regions.
+    pub fn subtract_all(&self, others: &[Self]) -> Vec<Self> {
+        others
+            .iter()
+            .fold(vec![self.clone()], |rest, other| rest.iter().flat_map(|part| part.subtract(other)).collect())
+    }
+
     /// The difference from a subset.
     fn outside(&self, subset: &Self) -> Vec<Self> {
         let mut pieces = Vec::new();

@@ -9,14 +9,15 @@ use super::omega::{self, Search};
 use super::progression::Progression;
 use crate::{Affine, Constraint, Point, Reg};
 use qsym_algebra::Rational;
+use rustc_hash::FxHashMap;
 use std::cell::RefCell;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 const CACHE_SIZE: usize = 1 << 14;
 
 thread_local! {
     /// A loop asks for the same few coupled systems over and over.
-    static CACHE: RefCell<HashMap<Vec<Constraint>, Option<Vec<Constraint>>>> = RefCell::default();
+    static CACHE: RefCell<FxHashMap<Vec<Constraint>, Option<Vec<Constraint>>>> = RefCell::default();
 }
 
 /// The order of a region's constraints: by their registers, then equality, lower bound, upper bound, congruence.

@@ -5,17 +5,12 @@
 
 use super::Sign;
 use super::prover::{Goal, Prover};
-use crate::{Affine, ExpPoly, Point, Reg, Region, Substitution};
+use crate::{Affine, ExpPoly, Point, Reg, Region, Substitution, translation};
 use qsym_algebra::{Rational, Scalar};
 use std::collections::BTreeSet;
 
 /// The most sets of facets that are intersected in search of edges.
 const MOST_EDGES: usize = 40;
-
-/// x ↦ x + count · step.
-fn translation(step: &Point, count: i64) -> Substitution {
-    step.iter().map(|(reg, d)| (*reg, Affine::var(*reg).shifted(&(d * Rational::from(count))))).collect()
-}
 
 /// The subsets of the given size, in lexicographic order.
 pub(crate) fn subsets<T: Clone>(items: &[T], size: usize, most: usize) -> Vec<Vec<T>> {

@@ -2,7 +2,7 @@
 //!
 //! A proof holds at every point and for all values of the parameters; a refutation is a point of the region at which
 //! the sign was computed with certainty. The decision is complete for a function of one linear form whose bases are
-//! real or real multiples of roots of unity, and sound elsewhere.
+//! real or real multiples of roots of unity, up to a recurrence of order 200, and sound elsewhere.
 
 mod factors;
 mod handelman;
@@ -18,7 +18,7 @@ mod squares;
 mod zeros;
 
 pub(crate) use induction::subsets;
-pub(crate) use oscillation::residue_classes;
+pub(crate) use oscillation::{is_steady_term, residue_classes};
 pub use zeros::zeros;
 
 use crate::{ExpPoly, Point, Region};

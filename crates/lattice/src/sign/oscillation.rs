@@ -15,7 +15,7 @@ fn is_positive(base: &Scalar) -> bool {
     base.sign().is_some_and(|sign| sign.is_gt())
 }
 
-fn is_steady_term(monomial: &Monomial) -> bool {
+pub(crate) fn is_steady_term(monomial: &Monomial) -> bool {
     monomial.sums().is_empty() && monomial.bases().iter().all(|base| is_positive(&base.1))
 }
 
@@ -152,21 +152,4 @@ pub(super) fn decide(line: &Line, goal: &Goal) -> Option<Sign> {
 
 fn sign_of_term(sequence: &ExpPoly, reg: Reg, n: Rational) -> Option<std::cmp::Ordering> {
     sequence.sign_at(&[(reg, n)].into())
-}
-
-impl ExpPoly {
-    /// The factor nᵏ·bⁿ that grows fastest with `reg`, and the function of the other registers that multiplies it.
-    /// `None` for zero, and if the bases of `reg` are not positive and comparable.
-    pub fn dominant(&self, reg: Reg) -> Option<(Monomial, Self)> {
-        let mut best: Option<(Monomial, Self)> = None;
-        for (monomial, c) in self.terms() {
-            let (growth, rest) = monomial.split(|other| other == reg).filter(|split| is_steady_term(&split.0))?;
-            match &mut best {
-                Some((top, weight)) if *top == growth => weight.add_term(rest, c.clone()),
-                Some((top, _)) if growth.compare_growth(top, reg)?.is_lt() => {}
-                _ => best = Some((growth, Self::term(rest, c.clone()))),
-            }
-        }
-        best
-    }
 }

@@ -4,22 +4,15 @@ use super::induction::edges;
 use super::oscillation::is_steady;
 use super::prover::Goal;
 use super::runs::{Range, runs};
-use crate::{Affine, Constraint, ExpPoly, Kind, Point, Reg, Region, Substitution};
+use crate::point::{TIME, line, moved};
+use crate::{Affine, Constraint, ExpPoly, Point, Reg, Region};
 use qsym_algebra::{Rational, limit};
 use std::collections::BTreeSet;
 
 const DESCENT_ROUNDS: usize = 12;
-/// The parameter of a line.
-const TIME: Reg = Reg { id: u32::MAX - 1, kind: Kind::Int };
 
 fn variables(goal: &Goal) -> BTreeSet<Reg> {
     goal.f.registers().into_iter().chain(goal.region.registers()).collect()
-}
-
-fn moved(point: &Point, step: &Point, count: &Rational) -> Point {
-    let mut point = point.clone();
-    step.iter().for_each(|(reg, d)| *point.entry(*reg).or_default() += d * count);
-    point
 }
 
 /// Tries the region's sample and its neighbours.
@@ -34,9 +27,7 @@ pub(super) fn near(goal: &Goal) -> Option<Point> {
 
 /// The goal's function on the line point + t·step, and the t for which that is in the region.
 fn restrict(goal: &Goal, point: &Point, step: &Point) -> Option<(ExpPoly, Range)> {
-    let at = |values: &Point, reg: &Reg| values.get(reg).cloned().unwrap_or_default();
-    let line: Substitution =
-        variables(goal).iter().map(|reg| (*reg, Affine::new([(TIME, at(step, reg))], at(point, reg)))).collect();
+    let line = line(variables(goal), point, step);
     let (lower, upper) = goal.region.substitute(&line)?.bounds(&Affine::var(TIME));
     (goal.f.is_cheap_at(point) && is_steady(&goal.f)).then(|| (goal.f.substitute(&line), Range { lower, upper }))
 }

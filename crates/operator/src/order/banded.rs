@@ -25,7 +25,7 @@ pub(super) fn diagonal(piece: &Piece) -> Outcome {
         return Ok(steps.into_iter().map(|step| Step { summand: summand.clone(), ..step }).collect());
     };
     match (witness::negative_direction(&block.matrix(&finite)), piece.region.sample()) {
-        (Definiteness::Positive { .. }, _) => {
+        (Definiteness::Positive, _) => {
             let reason = "it is a constant block with an exact LDL† factorisation";
             Ok(vec![Step { region: piece.region.clone(), summand, reason, inequalities: Vec::new() }])
         }

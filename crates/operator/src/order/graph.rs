@@ -165,8 +165,3 @@ impl Site {
         point
     }
 }
-
-/// n ↦ n + count · step.
-pub(super) fn translation(step: &Point, count: i64) -> Substitution {
-    step.iter().map(|(reg, d)| (*reg, Affine::var(*reg).shifted(&(d * Rational::from(count))))).collect()
-}

@@ -146,11 +146,6 @@ impl Hermitian {
     }
 }
 
-/// The region without the parts.
-pub(super) fn outside(region: &Region, parts: &[Region]) -> Vec<Region> {
-    parts.iter().fold(vec![region.clone()], |rest, part| rest.iter().flat_map(|piece| piece.subtract(part)).collect())
-}
-
 struct Elimination {
     shown: Vec<Inequality>,
     pivots: usize,
@@ -185,7 +180,7 @@ impl Elimination {
         };
         let terms = matrix.map(|entry| entry.substitute(&moved(1))).coefficients();
         let is_positive =
-            |block: &Matrix| *block == block.adjoint() && matches!(block.definiteness(), Definiteness::Positive { .. });
+            |block: &Matrix| *block == block.adjoint() && matches!(block.definiteness(), Definiteness::Positive);
         let mut weights = terms.keys().map(|monomial| monomial.substitute(&moved(-1)));
         if terms.values().all(is_positive)
             && weights.all(|weight| weight == weight.conj() && self.require(weight, region).is_ok())
@@ -213,7 +208,7 @@ impl Elimination {
         let is_single = matrix.entries.len() == 1;
         if !is_single && matrix.entries.values().all(|entry| entry.as_constant().is_some()) {
             return match (matrix.at(&Point::new()).definiteness(), region.sample()) {
-                (Definiteness::Positive { .. }, _) => Ok(()),
+                (Definiteness::Positive, _) => Ok(()),
                 (Definiteness::Negative(_), Some(point)) => Err(Sign::Refuted(point)),
                 _ => Err(Sign::Unknown("its sign may depend on the parameters".into())),
             };
@@ -238,7 +233,7 @@ impl Elimination {
             }
             self.run(&matrix.without(index), part, previous)?;
         }
-        let regular = outside(region, &singular);
+        let regular = region.subtract_all(&singular);
         let complement = if regular.is_empty() { Hermitian::default() } else { matrix.complement(index, previous) };
         regular.iter().try_for_each(|part| self.run(&complement, part, &pivot))
     }

@@ -6,7 +6,7 @@
 use super::banded::usual_block;
 use super::blocks::{Family, Listing, families};
 use super::graph::{Edge, Fraction, Graph, Site};
-use super::hermitian::{Hermitian, outside};
+use super::hermitian::Hermitian;
 use super::{decide, tensor};
 use crate::{Block, Operator, Piece};
 use qsym_algebra::{Matrix, Scalar, conditions};
@@ -113,7 +113,7 @@ fn ranges(matrix: &Hermitian, region: &Region, previous: &ExpPoly) -> Option<Vec
     let column: Column = matrix.row(index).map(|(row, entry)| (row, entry.conj())).collect();
     let divided: Option<Column> = column.iter().map(|(row, entry)| Some((*row, entry.divide(&pivot)?))).collect();
     let column = divided.unwrap_or(column);
-    for part in outside(region, &singular) {
+    for part in region.subtract_all(&singular) {
         for (region, mut basis) in ranges(&matrix.complement(index, previous), &part, &pivot)? {
             basis.push(column.clone());
             cases.push((region, basis));

@@ -163,7 +163,7 @@ pub(super) fn is_positive_product(product: &Product) -> bool {
     let phase = product.factors.iter().try_fold(product.scale.clone(), |phase, factor| {
         let trace = factor.matrix().trace();
         let turned = factor.matrix().scale(&trace.conj());
-        let is_positive = turned == turned.adjoint() && matches!(turned.definiteness(), Definiteness::Positive { .. });
+        let is_positive = turned == turned.adjoint() && matches!(turned.definiteness(), Definiteness::Positive);
         (is_positive && !trace.has_symbols() && !trace.is_zero()).then(|| phase * trace)
     });
     phase.is_some_and(|phase| phase.is_nonnegative() == Some(true))

@@ -210,7 +210,7 @@ fn verdicts_agree_with_a_window() {
         let operator = &hermitian(random_operator(&mut rng, true)) + &function(int(rng.i64(2..12)) * (var(N) + int(2)));
         let rows = states.iter().map(|row| states.iter().map(|column| operator.entry(row, column)).collect());
         let is_positive =
-            matches!(Matrix::from_rows(rows.collect()).definiteness(), qsym_algebra::Definiteness::Positive { .. });
+            matches!(Matrix::from_rows(rows.collect()).definiteness(), qsym_algebra::Definiteness::Positive);
         match positive(&operator) {
             Verdict::Proved(_) => {
                 assert!(is_positive, "{operator:?}");

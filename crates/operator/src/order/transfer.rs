@@ -8,11 +8,11 @@ use super::Failure;
 use super::banded::by_blocks;
 use super::blocks::Family;
 use super::certificate::Step;
-use super::graph::{Edge, Graph, Site, translation};
+use super::graph::{Edge, Graph, Site};
 use super::hermitian::Hermitian;
 use super::proposal::Cells;
 use qsym_algebra::{Rational, Scalar};
-use qsym_lattice::{Affine, Constraint, Point, Reg, Region, partition};
+use qsym_lattice::{Affine, Constraint, Point, Reg, Region, partition, translation};
 use std::collections::BTreeSet;
 
 /// The most sites of a cell.

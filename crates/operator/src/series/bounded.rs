@@ -1,6 +1,6 @@
 //! Whether an expectation is bounded over all states. For a runtime, that is being finite on every state.
 //!
-//! An operator has finitely many bands, each injective, so it is bounded exactly when its entries are.
+//! A Hermitian operator has boundedly many entries in each row and column, so it is bounded exactly when they are.
 
 use crate::order::{self, Graph, Verdict};
 use crate::{Expectation, Operator, Piece};

@@ -5,7 +5,7 @@ use crate::op::Op;
 use crate::term::{Term, shortest};
 use qsym_algebra::{Rational, Scalar, Written};
 use qsym_lattice::{ExpPoly, Region};
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 use std::hash::Hash;
 
 /// The most numbers whose ratios are looked at, unless they are rational.
@@ -13,7 +13,7 @@ const RATIOS: usize = 64;
 
 /// The values of each key, with the keys in order of appearance.
 pub(super) fn grouped<K: Clone + Eq + Hash, V>(pairs: impl IntoIterator<Item = (K, V)>) -> Vec<(K, Vec<V>)> {
-    let mut places: HashMap<K, usize> = HashMap::new();
+    let mut places: FxHashMap<K, usize> = FxHashMap::default();
     let mut groups: Vec<(K, Vec<V>)> = Vec::new();
     for (key, value) in pairs {
         let at = *places.entry(key).or_insert_with_key(|key| {

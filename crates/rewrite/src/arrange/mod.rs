@@ -21,8 +21,8 @@ pub(crate) use predicate::{support, union};
 use crate::names::Names;
 use crate::term::{Term, shortest};
 use qsym_operator::{Operator, Piece};
+use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
 
 /// The operators for which alternatives are tried, in one result.
 const ALLOWANCE: usize = 96;
@@ -32,7 +32,7 @@ const ENTRIES: usize = 512;
 
 pub(crate) struct Arranger<'a> {
     names: &'a Names,
-    known: RefCell<HashMap<Operator, Term>>,
+    known: RefCell<FxHashMap<Operator, Term>>,
     allowance: Cell<usize>,
 }
 

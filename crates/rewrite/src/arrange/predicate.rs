@@ -146,11 +146,6 @@ pub(super) fn loosened(region: &Region, fits: impl Fn(&Region) -> bool) -> Vec<C
     kept
 }
 
-/// What is left of `region` outside all the others.
-pub(super) fn outside(region: &Region, others: &[Region]) -> Vec<Region> {
-    others.iter().fold(vec![region.clone()], |rest, other| rest.iter().flat_map(|part| part.subtract(other)).collect())
-}
-
 pub(crate) fn union(regions: &[Region]) -> Term {
     let plain = Term::any(regions.iter().map(|region| conjunction(region.constraints())));
     let is_simple =
@@ -167,12 +162,12 @@ pub(crate) fn union(regions: &[Region]) -> Term {
 
 /// Each region as wide as the union allows, without those that the others then cover.
 fn overlapping(regions: &[Region]) -> Term {
-    let loose = regions.iter().map(|region| loosened(region, |wider| outside(wider, regions).is_empty()));
+    let loose = regions.iter().map(|region| loosened(region, |wider| wider.subtract_all(regions).is_empty()));
     let mut parts: Vec<(Region, Vec<Constraint>)> =
         loose.filter_map(|own| Some((Region::new(own.clone())?, own))).collect();
     for at in (0..parts.len()).rev() {
         let own = parts.remove(at);
-        if !outside(&own.0, &parts.iter().map(|part| part.0.clone()).collect::<Vec<_>>()).is_empty() {
+        if !own.0.subtract_all(&parts.iter().map(|part| part.0.clone()).collect::<Vec<_>>()).is_empty() {
             parts.insert(at, own);
         }
     }
@@ -182,7 +177,7 @@ fn overlapping(regions: &[Region]) -> Term {
 /// The hull, less what it holds in excess.
 fn with_holes(regions: &[Region]) -> Option<Term> {
     let hull = Region::hull(regions).filter(|_| regions.len() > 1)?;
-    let holes = Some(outside(&hull, regions)).filter(|holes| holes.len() <= REGIONS)?;
+    let holes = Some(hull.subtract_all(regions)).filter(|holes| holes.len() <= REGIONS)?;
     let misses = |wider: &Region| regions.iter().all(|region| region.intersect(wider).is_none());
     let excluded = Region::coalesce(holes).into_iter().map(|hole| {
         // A hole that is a point stays one, so that it reads `q ≠ 0`.

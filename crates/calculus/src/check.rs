@@ -189,11 +189,7 @@ impl Analysis<'_> {
     }
 
     fn learn(&self, claim: &Claim, cost: &CostModel) {
-        let (query, bound, relation) = match (&claim.left, &claim.right) {
-            (Side::Query(query), Side::Operator(bound)) => (query, bound, claim.relation),
-            (Side::Operator(bound), Side::Query(query)) => (query, bound, mirror(claim.relation)),
-            _ => return,
-        };
+        let Some((query, relation, bound)) = oriented(claim) else { return };
         for (side, excluded) in [(Precision::Upper, Relation::AtLeast), (Precision::Lower, Relation::AtMost)] {
             if relation != excluded {
                 self.add_lemma(claim.location.line, query, cost, side, bound);
@@ -219,7 +215,16 @@ impl Analysis<'_> {
     }
 }
 
-pub(crate) fn mirror(relation: Relation) -> Relation {
+/// The claim as query, relation, bound.
+pub(crate) fn oriented(claim: &Claim) -> Option<(&Query, Relation, &Expectation)> {
+    match (&claim.left, &claim.right) {
+        (Side::Query(query), Side::Operator(bound)) => Some((query, claim.relation, bound)),
+        (Side::Operator(bound), Side::Query(query)) => Some((query, mirror(claim.relation), bound)),
+        _ => None,
+    }
+}
+
+fn mirror(relation: Relation) -> Relation {
     match relation {
         Relation::AtMost => Relation::AtLeast,
         Relation::AtLeast => Relation::AtMost,

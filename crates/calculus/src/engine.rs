@@ -5,8 +5,8 @@ use crate::loops::{LoopState, Twins};
 use crate::runs::Runs;
 use qsym_operator::{Kraus, Operator};
 use qsym_program::{CostModel, Gate, Loop, Test};
+use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ impl From<String> for Stuck {
 }
 
 /// Values by the address of a part of the program. The key is kept alive, so that its address is not used again.
-struct Memo<K, V: ?Sized>(RefCell<HashMap<*const K, Entry<K, V>>>);
+struct Memo<K, V: ?Sized>(RefCell<FxHashMap<*const K, Entry<K, V>>>);
 
 type Entry<K, V> = (Arc<K>, Rc<V>);
 

@@ -1,21 +1,12 @@
 //! The premises of `by induction` and `by chain`.
 
 use crate::analysis::{Analysis, Goal, Outcome, complement};
-use crate::check::{Judgement, Verdict, at_most, mirror};
+use crate::check::{Judgement, Verdict, at_most, oriented};
 use crate::transformer::{Mode, Precision};
 use qsym_algebra::Rational;
 use qsym_lattice::{Affine, Reg, Substitution};
-use qsym_operator::{Claim, Expectation, Justification, Operator, Query, Relation, Side, order, series};
+use qsym_operator::{Claim, Expectation, Justification, Operator, Relation, Side, order, series};
 use qsym_program::{CostModel, Statement, StatementKind};
-
-/// The claim as query, relation, bound.
-fn oriented(claim: &Claim) -> Option<(&Query, Relation, &Expectation)> {
-    match (&claim.left, &claim.right) {
-        (Side::Query(query), Side::Operator(bound)) => Some((query, claim.relation, bound)),
-        (Side::Operator(bound), Side::Query(query)) => Some((query, mirror(claim.relation), bound)),
-        _ => None,
-    }
-}
 
 fn only_loop(body: &[Statement]) -> Option<&Statement> {
     match body {

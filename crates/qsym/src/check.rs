@@ -4,8 +4,8 @@ use crate::Error;
 use crate::clock::Clock;
 use crate::input::{Input, Loaded};
 use crate::parameters::{Cases, Condition, Stretch, samples};
-use qsym_algebra::Angle;
 use qsym_algebra::limit::Limit;
+use qsym_algebra::{Angle, progress};
 use qsym_calculus::{Analysis, Judgement, Verdict};
 use qsym_elaborate::Setting;
 use qsym_operator::Claim;
@@ -88,6 +88,7 @@ fn judge_cases(input: &Input, clock: Clock) -> Result<Cases<Judgements>, Error> 
 fn judge(loaded: &Loaded, clock: Clock) -> Judgements {
     let analysis = Analysis::new(&loaded.module.program);
     let decide = |claim: &Claim| {
+        let _stage = progress::stage(|| format!("the claim on line {}", claim.location.line));
         let ask = || analysis.check(claim, &loaded.cost);
         clock.run(ask).unwrap_or_else(|limit| {
             // A claim that needs no search may still be decided.

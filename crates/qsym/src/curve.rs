@@ -1,12 +1,15 @@
 //! The points of a plot: a result along one register or one parameter, with the other registers in a fixed state.
 
 use crate::Error;
-use crate::derive::Findings;
+use crate::clock::Clock;
+use crate::derive::forward::Forward;
+use crate::derive::{Answer, Findings};
 use crate::input::Loaded;
 use crate::parameters::{Cases, Stretch};
 use crate::show::{Notation, Style};
 use crate::value::Value;
-use qsym_algebra::{Angle, Rational, Scalar, Symbol, limit};
+use qsym_algebra::{Angle, Rational, Scalar, Symbol, limit, progress};
+use qsym_forward::Effort;
 use qsym_lattice::{Kind, Reg};
 use qsym_operator::{Expectation, State};
 use qsym_program::Ket;
@@ -52,7 +55,7 @@ fn refusal(message: impl Into<String>) -> Error {
     Error::new("qsym::plot", message)
 }
 
-pub(crate) fn plot(cases: &Cases<Findings>, wish: &Wish) -> Result<Plot, Error> {
+pub(crate) fn plot(cases: &Cases<Findings>, wish: &Wish, clock: Clock) -> Result<Plot, Error> {
     let (loaded, found) = cases.any();
     let program = &loaded.module.program;
     let parameters: Vec<&Symbol> = cases.parameter.iter().chain(&program.parameters).collect();
@@ -82,10 +85,15 @@ pub(crate) fn plot(cases: &Cases<Findings>, wish: &Wish) -> Result<Plot, Error> 
         (Some(register), _) => {
             let values = register_values(register.reg, range, outcome.upper())?;
             let start = start(loaded, wish)?;
-            for (curve, (lower, upper)) in curves.iter_mut().zip(subjects(loaded, found, wish)?) {
+            for (index, (curve, (lower, upper))) in curves.iter_mut().zip(subjects(loaded, found, wish)?).enumerate() {
                 let sample = |&x: &i64| {
-                    let at = |side| value(side, &with_value(&start, register.reg, x)).enclosure();
-                    Some(Sample { x: x as f64, lower: at(&lower)?.0, upper: at(&upper)?.1 })
+                    let _stage = progress::stage(|| format!("the plot at {axis} = {x}"));
+                    let state = with_value(&start, register.reg, x);
+                    let coarse = Value::between(&value(&lower, &state), &value(&upper, &state), "");
+                    let fine =
+                        (index == 0 && !coarse.is_exact()).then(|| forwards(loaded, &found.answers[0], &state, clock));
+                    let (lower, upper) = fine.into_iter().fold(coarse, Value::meet).enclosure()?;
+                    Some(Sample { x: x as f64, lower, upper })
                 };
                 curve.runs.push(values.iter().filter_map(sample).collect());
             }
@@ -162,6 +170,13 @@ fn value(x: &Expectation, mixture: &Mixture) -> Value {
         false => Value::Infinite,
     };
     limit::catch(exact).unwrap_or_else(Value::unknown)
+}
+
+/// The value by running the program, with little effort, since a plot asks for many and needs few digits.
+fn forwards(loaded: &Loaded, answer: &Answer, state: &Mixture, clock: Clock) -> Value {
+    let forward = Forward::new(&loaded.module.program, Effort::LOW);
+    let ask = || forward.value(&answer.query, &loaded.cost, state, answer.form.trace.as_ref());
+    if clock.is_up() { Value::unknown("time ran out") } else { clock.run(ask).unwrap_or_else(Value::unknown) }
 }
 
 fn register_values(reg: Reg, range: Option<(f64, f64)>, result: &Expectation) -> Result<Vec<i64>, Error> {

@@ -5,7 +5,7 @@ use crate::engine::Stuck;
 use crate::search;
 use crate::trace::Step;
 use crate::transformer::Precision;
-use qsym_algebra::{conditions, limit};
+use qsym_algebra::{conditions, limit, progress};
 use qsym_operator::{Expectation, Operator};
 use std::rc::Rc;
 
@@ -27,6 +27,8 @@ impl Functional<'_> {
         if let Some(known) = self.state.bounds.borrow().get(&key).filter(|_| reusable) {
             return Ok(known.clone());
         }
+        let _stage =
+            progress::stage(|| format!("{} bound", if side == Precision::Upper { "an upper" } else { "a lower" }));
         let source = source + &Expectation::infinity(infinite.clone());
         let careful = match (self.engine.hurried.get() || conditions::awaited_cut().is_some(), side) {
             (true, _) => Ok(None),

@@ -9,12 +9,13 @@ use crate::transformer::{Mode, Precision};
 use qsym_lattice::Reg;
 use qsym_operator::{Expectation, Kraus, Operator};
 use qsym_program::{Loop, Statement, StatementKind};
+use rustc_hash::FxHashMap;
 use std::cell::{OnceCell, RefCell};
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
-type Cache<K, V> = RefCell<HashMap<K, V>>;
+type Cache<K, V> = RefCell<FxHashMap<K, V>>;
 
 pub(crate) struct LoopState {
     source: Arc<Loop>,

@@ -1,7 +1,7 @@
 //! How large an operator can be on the reach of a state. Every bound here may depend on the state.
 
 use super::Motion;
-use qsym_algebra::{Poly, Rational, Scalar};
+use qsym_algebra::{Poly, Rational, Scalar, conditions};
 use qsym_lattice::{Affine, Constraint, Kind, Monomial, Reg, Substitution};
 use qsym_operator::{Coefficient, Kraus, Operator, Piece, order};
 use std::cmp::Ordering;
@@ -95,7 +95,13 @@ impl Motion {
 
     /// Whether the operator is bounded, or else Hermitian and bounded below.
     pub fn is_bounded_below(&self, x: &Operator) -> bool {
-        self.is_bounded(x) || (x.is_hermitian() && (self.leads_upwards(x, 0) || order::positive(x).is_proved()))
+        // The diagonal of a positive operator is positive, and is much quicker to refute.
+        let diagonal = || Some(x.block_diagonal()).filter(|diagonal| diagonal != x);
+        let is_refuted = |diagonal: Operator| {
+            matches!(conditions::quietly(|| order::positive(&diagonal)), order::Verdict::Refuted(_))
+        };
+        let is_positive = || !diagonal().is_some_and(is_refuted) && order::positive(x).is_proved();
+        self.is_bounded(x) || (x.is_hermitian() && (self.leads_upwards(x, 0) || is_positive()))
     }
 
     fn leads_upwards(&self, x: &Operator, depth: usize) -> bool {

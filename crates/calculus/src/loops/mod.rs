@@ -17,7 +17,7 @@ pub(crate) use twins::Twins;
 use crate::engine::{Engine, Stuck};
 use crate::trace::{LoopTrace, Step};
 use crate::transformer::{Mode, Moments, Precision, charge, conjugate, join};
-use qsym_algebra::Scalar;
+use qsym_algebra::{Scalar, progress};
 use qsym_operator::{Expectation, Operator};
 use qsym_program::{CostModel, Reward, Statement, StatementKind};
 use std::cmp::Ordering;
@@ -93,6 +93,7 @@ impl Engine {
 
     fn fixed_point(&self, statement: &Statement, mode: Mode, source: &Expectation) -> Result<Rc<Solution>, Stuck> {
         let state = self.state_of(statement)?;
+        let _stage = progress::stage(|| format!("the loop on line {}", statement.location.line));
         let functional = Functional::new(self, &state);
         let problem = Problem {
             signed: mode.precision == Precision::Signed,

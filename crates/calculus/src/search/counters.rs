@@ -5,7 +5,7 @@ use super::fit::System;
 use crate::engine::Stuck;
 use crate::loops::{Found, Functional, Problem, rules};
 use crate::trace::Step;
-use qsym_algebra::{Scalar, conditions, limit};
+use qsym_algebra::{Scalar, conditions, limit, progress};
 use qsym_lattice::Affine;
 use qsym_operator::Operator;
 
@@ -64,6 +64,7 @@ impl<'a> Counters<'a> {
             if level == BANDED && !self.truncated {
                 continue;
             }
+            let _stage = progress::stage(|| format!("an ansatz of degree {}", level.degree));
             match limit::catch(|| self.attempt(level)) {
                 Ok(Ok(None)) => {}
                 Ok(outcome) => return outcome,

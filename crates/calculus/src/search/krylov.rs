@@ -3,7 +3,7 @@
 use super::finite;
 use crate::engine::Stuck;
 use crate::loops::{Found, Functional, Problem, rules};
-use qsym_algebra::{Poly, Scalar, Span, conditions, limit};
+use qsym_algebra::{Poly, Scalar, Span, conditions, limit, progress};
 use qsym_lattice::{Affine, Reg, Region, Substitution};
 use qsym_operator::{Operator, coordinates};
 use std::collections::BTreeSet;
@@ -61,6 +61,7 @@ impl<'a> Krylov<'a> {
                     return Ok(Some(found));
                 }
             }
+            let _stage = progress::stage(|| format!("term {} of its series", self.terms.len() + 1));
             let term = match self.functional.next(last, self.problem)? {
                 Ok(term) => term,
                 Err(infinite) => return Ok(Some(infinite)),

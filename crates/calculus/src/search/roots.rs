@@ -2,9 +2,10 @@
 
 use qsym_algebra::{Matrix, Poly, Rational, Scalar, Span, SparseVector, conditions, limit};
 use qsym_lattice::{Affine, ExpPoly};
+use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 /// Floats only choose among roots; a wrong choice costs the answer and no more.
@@ -45,7 +46,7 @@ pub(super) struct Spectrum {
 type Recurrence = (BTreeMap<i64, Matrix>, (bool, bool));
 
 #[derive(Default)]
-pub(crate) struct Roots(RefCell<HashMap<Recurrence, Option<Spectrum>>>);
+pub(crate) struct Roots(RefCell<FxHashMap<Recurrence, Option<Spectrum>>>);
 
 impl Roots {
     /// Roots that grow in a direction in which the run can escape are left out: the least solution has none.

@@ -39,7 +39,7 @@ pub(super) fn derive(source: &Source, args: &Derive, global: &Global, clock: Clo
     if let Some(path) = &args.plot {
         let wish =
             Wish { along: args.along.as_deref(), state: args.at.first().map(String::as_str), beside: &args.beside };
-        terminal::write(path, &show::draw_plot(&curve::plot(&cases, &wish)?)?)?;
+        terminal::write(path, &show::draw_plot(&curve::plot(&cases, &wish, clock)?)?)?;
     }
     let (report, module) = (Report::new(&cases), &cases.any().0.module);
     let notation = Notation::new(module, global.style());

@@ -11,6 +11,7 @@ use crate::clock::{Clock, OVERTIME, on_deep_stack};
 use crate::show::{Page, Style, json};
 use args::{Cli, Command, Global};
 use clap::{CommandFactory, Parser};
+use qsym_algebra::progress::Progress;
 use qsym_syntax::Diagnostic;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -92,7 +93,12 @@ pub fn main() -> ExitCode {
             let give_up = || Reply::error(Error::at_limit(qsym_algebra::limit::Limit::Timeout), json);
             let clock = Clock::start(cli.global.timeout());
             terminal::supervise(
-                || on_deep_stack(|| work(clock)),
+                |progress| {
+                    on_deep_stack(|| {
+                        progress.iter().for_each(Progress::follow);
+                        work(clock)
+                    })
+                },
                 patience,
                 || terminal::deliver(give_up(), ascii),
                 ascii,

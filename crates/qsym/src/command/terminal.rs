@@ -4,6 +4,7 @@ use super::{Reply, Status};
 use crate::Error;
 use indicatif::{ProgressBar, ProgressStyle};
 use miette::{GraphicalTheme, ThemeCharacters, ThemeStyles};
+use qsym_algebra::progress::Progress;
 use qsym_syntax::{Source, limits};
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
@@ -38,23 +39,26 @@ pub(super) fn write(path: &Path, text: &str) -> Result<(), Error> {
         .map_err(|error| Error::new("qsym::io", format!("cannot write {}: {error}", path.display())))
 }
 
-/// Runs `work` with progress on a terminal. If it outlasts `patience`, the process ends after `give_up`.
+/// Runs `work`, and on a terminal shows the progress that it reports. If it outlasts `patience`, the process ends after `give_up`.
 pub(super) fn supervise<T>(
-    work: impl FnOnce() -> T,
+    work: impl FnOnce(Option<Progress>) -> T,
     patience: Option<Duration>,
     give_up: impl FnOnce() -> ExitCode + Send,
     ascii: bool,
 ) -> T {
     let (done, finished) = mpsc::channel::<()>();
+    let progress = Progress::default();
+    let shown = io::stderr().is_terminal().then(|| progress.clone());
     let watch = move || {
         let (start, mut spinner, mut wait) = (Instant::now(), None, QUIET);
         while finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
             wait = TICK;
             let spinner: &ProgressBar = spinner.get_or_insert_with(|| {
-                let style = ProgressStyle::default_spinner();
+                let style = ProgressStyle::with_template("{spinner} {wide_msg}").expect("the template is valid");
                 ProgressBar::new_spinner().with_style(if ascii { style.tick_chars("|/-\\ ") } else { style })
             });
-            spinner.set_message(format!("working for {} s", start.elapsed().as_secs()));
+            let elapsed = format!("working for {} s", start.elapsed().as_secs());
+            spinner.set_message([vec![elapsed], progress.stages()].concat().join(": "));
             spinner.tick();
             if patience.is_some_and(|patience| start.elapsed() > patience) {
                 spinner.finish_and_clear();
@@ -68,7 +72,7 @@ pub(super) fn supervise<T>(
         // Without a second thread there is only no progress to show.
         let _ = std::thread::Builder::new().spawn_scoped(scope, watch);
         let _done = done;
-        work()
+        work(shown)
     })
 }
 

@@ -1,9 +1,9 @@
 //! The value of a query at one state, by running the program forwards: exact where the reach is finite.
 
 use crate::value::{Value, enclose};
-use qsym_algebra::{Scalar, conditions};
+use qsym_algebra::{Scalar, conditions, progress};
 use qsym_calculus::Trace;
-use qsym_forward::{Analysis, Observable, Remaining};
+use qsym_forward::{Analysis, Effort, Observable, Remaining};
 use qsym_lattice::Reg;
 use qsym_operator::{Expectation, Operator, Query, QueryKind, order};
 use qsym_program::{CostModel, Ket, Program, Statement};
@@ -15,6 +15,7 @@ type Key = (Option<String>, Vec<(Scalar, Ket)>, Vec<Reg>);
 /// Keeps each solution, since queries often differ only in what they count.
 pub(crate) struct Forward<'p> {
     program: &'p Program,
+    effort: Effort,
     solved: RefCell<Vec<(Key, Analysis<'p>)>>,
 }
 
@@ -28,8 +29,8 @@ fn labelled<'p>(program: &'p Program, label: Option<&str>) -> &'p [Statement] {
 }
 
 impl<'p> Forward<'p> {
-    pub fn new(program: &'p Program) -> Self {
-        Self { program, solved: RefCell::default() }
+    pub fn new(program: &'p Program, effort: Effort) -> Self {
+        Self { program, effort, solved: RefCell::default() }
     }
 
     /// `upper` is the derivation of an upper bound on the query, which tightens the value's own.
@@ -65,12 +66,13 @@ impl<'p> Forward<'p> {
         kept: Vec<Reg>,
         ask: impl FnOnce(&mut Analysis) -> T,
     ) -> T {
+        let _stage = progress::stage(|| "the runs from one state".into());
         let key: Key = (label, start.to_vec(), kept);
         // Taken out while in use, so that a limit cannot leave a half-updated solution behind.
         let known = self.solved.borrow().iter().position(|(other, _)| *other == key);
         let mut analysis = match known {
             Some(index) => self.solved.borrow_mut().swap_remove(index).1,
-            None => Analysis::new(labelled(self.program, key.0.as_deref()), start, &key.2),
+            None => Analysis::with_effort(labelled(self.program, key.0.as_deref()), start, &key.2, self.effort),
         };
         let answer = ask(&mut analysis);
         self.solved.borrow_mut().push((key, analysis));

@@ -4,6 +4,7 @@ mod classes;
 mod constant;
 pub(crate) mod forward;
 mod report;
+pub(crate) mod round;
 mod solver;
 pub(crate) mod spread;
 
@@ -18,6 +19,7 @@ use crate::input::{Input, Loaded};
 use crate::openqasm::{self, Profile};
 use crate::parameters::Cases;
 use crate::value::Value;
+use qsym_algebra::progress;
 use qsym_operator::{Query, QueryKind, State};
 use qsym_program::{Statement, StatementKind};
 
@@ -91,6 +93,7 @@ fn find(loaded: &Loaded, request: &Request, clock: Clock) -> Result<Findings, Er
     let solver = Solver::new(program, clock).of_circuit(loaded.circuit.is_some());
     let mut findings = Findings::default();
     for (text, query) in texts.into_iter().zip(queries) {
+        let _stage = progress::stage(|| text.to_owned());
         let form = solver.form(&query, &loaded.cost, request.explain);
         let values = states.iter().map(|state| solver.value(&query, &loaded.cost, &form, state)).collect();
         findings.answers.push(Answer { of: text.to_owned(), query, form, values });

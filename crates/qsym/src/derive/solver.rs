@@ -10,6 +10,7 @@ use qsym_algebra::Scalar;
 use qsym_algebra::conditions::quietly;
 use qsym_algebra::limit::Limit;
 use qsym_calculus::{Analysis, Outcome, Trace};
+use qsym_forward::Effort;
 use qsym_operator::{Expectation, Operator, Query, QueryKind, State, order};
 use qsym_program::{CostModel, Ket, Program, Statement, StatementKind};
 
@@ -48,7 +49,13 @@ pub(super) fn plain(kind: QueryKind, label: Option<String>) -> Query {
 
 impl<'p> Solver<'p> {
     pub fn new(program: &'p Program, clock: Clock) -> Self {
-        Self { program, analysis: Analysis::new(program), forward: Forward::new(program), is_circuit: false, clock }
+        Self {
+            program,
+            analysis: Analysis::new(program),
+            forward: Forward::new(program, Effort::default()),
+            is_circuit: false,
+            clock,
+        }
     }
 
     pub fn of_circuit(self, is_circuit: bool) -> Self {

@@ -1,19 +1,15 @@
 //! `derive --explain`: the program with the expectation between its statements, then the proof of each loop.
 
 use super::report::{Reporter, loop_name};
-use super::{Math, Tone, summary};
+use super::{Math, Tone, recurrence, summary};
 use crate::derive::{Form, forward};
 use crate::parameters::Branch;
-use qsym_algebra::{Poly, limit};
+use qsym_algebra::Poly;
 use qsym_calculus::{LoopTrace, Outcome, Trace};
-use qsym_lattice::{Affine, Reg};
-use qsym_operator::{Expectation, Kraus, Operator, Query, QueryKind};
+
+use qsym_operator::{Expectation, Operator, Query, QueryKind};
 use qsym_program::{Statement, StatementKind};
 use qsym_syntax::{Expr, ExprKind, Operation, Sign};
-
-/// A loop with more Kraus operators than this has its Φ described, and not written out.
-const MAX_OPERATORS: usize = 8;
-const SUBSCRIPTS: [char; MAX_OPERATORS] = ['₁', '₂', '₃', '₄', '₅', '₆', '₇', '₈'];
 
 pub(super) fn write(reporter: &mut Reporter, name: &Math, query: &Query, form: &Branch<Form>) {
     let remark = reporter.notation.remark(&form.when);
@@ -123,48 +119,20 @@ fn prove(reporter: &mut Reporter, inner: &LoopTrace, statement: Option<&Statemen
     let notation = reporter.notation;
     reporter.page.gap();
     reporter.page.titled(1, Tone::Strong, &loop_name(inner.label.as_deref(), inner.location.line), "");
-    let show =
-        |reporter: &mut Reporter, name: &str, x: &Expectation| reporter.formula(3, &notation.symbols(name), "=", x, "");
     reporter.page.line(2, "Its functional is Ψ(X) = C + Φ(X), for the post-expectation B:");
-    show(reporter, "B", &inner.post);
-    show(reporter, "C", &inner.source);
-    match statement.and_then(|statement| limit::catch(|| operators(statement)).ok()?) {
-        Some(operators) => {
-            let names: Vec<String> = match operators.len() {
-                1 => vec!["K".into()],
-                count => SUBSCRIPTS[..count].iter().map(|index| format!("K{index}")).collect(),
-            };
-            let terms: Vec<String> = names.iter().map(|name| format!("{name}†·X·{name}")).collect();
-            let sum = if terms.is_empty() { "0".into() } else { terms.join(" + ") };
-            reporter.page.display(3, &notation.symbols(&format!("Φ(X) = {sum}")), "");
-            names.iter().zip(&operators).for_each(|(name, operator)| show(reporter, name, &operator.clone().into()));
-            reporter
-                .page
-                .line(2, "Its value is the least solution of the recurrence X = C + Φ(X), the limit of Ψᵏ(0):");
-            let mut iterate = inner.source.clone();
-            for name in ["Ψ²(0)", "Ψ³(0)"] {
-                let image = |k: &Operator| iterate.map(|part| &(&k.adjoint() * part) * k);
-                let next = || Expectation::sum(operators.iter().map(image).chain([inner.source.clone()])).canonical();
-                let Ok(next) = limit::catch(next) else { break };
-                show(reporter, name, &next);
-                iterate = next;
-            }
-        }
-        None => {
-            reporter.page.line(3, "Φ(X) is the expected value of X after one round, on the runs that enter the loop.");
-            reporter.page.line(2, "Its value is the least solution of the recurrence X = C + Φ(X).");
-        }
-    }
+    reporter.define(3, "B", &inner.post);
+    reporter.define(3, "C", &inner.source);
+    recurrence::write(reporter, inner, statement);
     let is_bound = inner.steps.iter().any(|step| ["Park", "one round"].contains(&step.rule));
     reporter.page.line(2, if is_bound { "Upper bound:" } else { "Solution:" });
-    show(reporter, if is_bound { "A" } else { "X" }, &inner.value.canonical());
+    reporter.define(3, if is_bound { "A" } else { "X" }, &inner.value.canonical());
     for step in &inner.steps {
         reporter.page.titled(2, Tone::Strong, &format!("Rule `{}`", step.rule), &format!(": {}.", step.text));
         if let Some(polynomial) = &step.polynomial {
             let written = notation.expr(&in_z(polynomial, reporter));
             reporter.page.display(3, &notation.relation(&notation.symbols("m(z)"), "=", &written), "");
         }
-        step.witnesses.iter().for_each(|(name, witness)| show(reporter, name, &witness.simplified().into()));
+        step.witnesses.iter().for_each(|(name, witness)| reporter.define(3, name, &witness.simplified().into()));
     }
 }
 
@@ -192,52 +160,6 @@ fn in_z(polynomial: &Poly, reporter: &Reporter) -> Expr {
         1 if terms[0].0 == Sign::Plus => terms.remove(0).1,
         _ => ExprKind::Add(terms).into(),
     }
-}
-
-/// The Kraus operators of one round of a loop, if there are few and small ones.
-fn operators(statement: &Statement) -> Option<Vec<Operator>> {
-    let StatementKind::While(inner) = &statement.kind else { return None };
-    follow(&inner.body, vec![Kraus::outcomes(&inner.test).get(1)?.operator().clone()])
-}
-
-fn follow(body: &[Statement], before: Vec<Operator>) -> Option<Vec<Operator>> {
-    let ket_bra = |reg: Reg, row: i64, column: i64| {
-        Operator::ket_bra(reg, &Affine::constant(row.into()), &Affine::constant(column.into()))
-    };
-    let small = |reg: &Reg| reg.dim().filter(|dim| *dim <= MAX_OPERATORS).map(|dim| 0..dim as i64);
-    body.iter().try_fold(before, |before, statement| {
-        let then = |k: &Operator| before.iter().map(|earlier| (k * earlier).simplified()).collect::<Vec<_>>();
-        let mut after = match &statement.kind {
-            StatementKind::Reward(_) => before,
-            StatementKind::Abort => Vec::new(),
-            StatementKind::Block { body, .. } => follow(body, before)?,
-            StatementKind::Apply(gate) => then(Kraus::new(&gate.map, false).operator()),
-            StatementKind::Init(ket) => {
-                let [reg] = ket.registers[..] else { return None };
-                let from = |old: i64| {
-                    let terms =
-                        ket.amplitudes.iter().map(|(new, a)| Some(ket_bra(reg, new[0].to_i64()?, old).scale(a)));
-                    Some(then(&Operator::sum(terms.collect::<Option<Vec<_>>>()?)))
-                };
-                small(&reg)?.map(from).collect::<Option<Vec<_>>>()?.concat()
-            }
-            StatementKind::Branch { test, branches } => {
-                let paths = Kraus::outcomes(test).into_iter().zip(branches);
-                paths.map(|(k, branch)| follow(branch, then(k.operator()))).collect::<Option<Vec<_>>>()?.concat()
-            }
-            StatementKind::Measure { register, cases, otherwise, .. } => {
-                let path = |value: i64| {
-                    let case = cases.iter().find(|(outcome, _)| outcome.to_i64() == Some(value));
-                    follow(case.map_or(otherwise, |(_, body)| body), then(&ket_bra(*register, value, value)))
-                };
-                small(register)?.map(path).collect::<Option<Vec<_>>>()?.concat()
-            }
-            StatementKind::While(_) => return None,
-        };
-        after.retain(|operator| !operator.is_zero());
-        let fits = after.len() <= MAX_OPERATORS && after.iter().all(|k| summary::is_readable(&k.clone().into()));
-        fits.then_some(after)
-    })
 }
 
 /// The e-graph's steps: each rule of the tables with the value that it gives.

@@ -12,6 +12,7 @@ mod lines;
 mod notation;
 mod page;
 mod picture;
+mod recurrence;
 mod report;
 mod run;
 mod spelling;

@@ -2,7 +2,7 @@
 
 use super::page::{CLOSE, OPEN};
 use super::spelling::{escape, spell};
-use super::{Style, decimal, lines};
+use super::{Style, decimal};
 use crate::value::Value;
 use qsym_algebra::{Angle, Complex64, Scalar};
 use qsym_elaborate::Module;
@@ -20,28 +20,15 @@ const KET_REGISTERS: usize = 12;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Math {
     text: String,
-    /// The offsets at which a displayed formula starts a new line.
-    breaks: Vec<usize>,
 }
 
 impl Math {
     fn new(text: String) -> Self {
-        Self { text, breaks: Vec::new() }
+        Self { text }
     }
 
     pub fn text(&self) -> &str {
         &self.text
-    }
-
-    /// As LaTeX that fits the page.
-    pub(super) fn displayed(&self) -> String {
-        if self.breaks.is_empty() {
-            return self.text.clone();
-        }
-        let ends = self.breaks.iter().copied().chain([self.text.len()]);
-        let lines: Vec<&str> =
-            [0].iter().chain(&self.breaks).zip(ends).map(|(&from, to)| &self.text[from..to]).collect();
-        format!("\\begin{{aligned}} & {} \\end{{aligned}}", lines.join("\\\\\n  & \\quad {}"))
     }
 }
 
@@ -67,24 +54,24 @@ impl<'a> Notation<'a> {
     }
 
     pub fn expr(&self, expr: &Expr) -> Math {
-        if self.style != Style::Latex {
-            return Math::new(print(expr, self.style));
-        }
-        let lines = lines::latex(expr);
-        let breaks = (1..lines.len()).map(|count| lines[..count].iter().map(String::len).sum()).collect();
-        Math { breaks, text: lines.concat() }
+        Math::new(print(expr, self.style))
     }
 
-    /// A formula that is given in Unicode, such as `Ψ(A)`.
+    pub fn tuple(&self, parts: &[Expr]) -> Math {
+        Math::new(format!("({})", parts.iter().map(|part| print(part, self.style)).collect::<Vec<_>>().join(", ")))
+    }
+
+    /// A formula that is given in Unicode, such as `Ψ(A)`. Other formulas may be interpolated.
     pub fn symbols(&self, text: &str) -> Math {
-        Math::new(spell(text, self.style))
+        let parts = text.split([OPEN, CLOSE]).enumerate();
+        Math::new(
+            parts.map(|(index, part)| if index % 2 == 0 { spell(part, self.style) } else { part.into() }).collect(),
+        )
     }
 
     /// `sign` is given in Unicode.
     pub fn relation(&self, left: &Math, sign: &str, right: &Math) -> Math {
-        let head = format!("{} {} ", left.text, spell(sign, self.style).trim_end());
-        let breaks = left.breaks.iter().copied().chain(right.breaks.iter().map(|at| at + head.len())).collect();
-        Math { text: head + &right.text, breaks }
+        Math::new(format!("{} {} {}", left.text, spell(sign, self.style).trim_end(), right.text))
     }
 
     pub fn expectation(&self, x: &Expectation) -> Math {

@@ -4,7 +4,7 @@
 //! its symbols in ASCII, or sets them as LaTeX.
 
 use super::spelling::{escape, latex_prose, spell};
-use super::{Math, Style};
+use super::{Math, Style, lines};
 
 /// Private-use characters around a formula that is already in the page's style.
 pub(super) const OPEN: char = '\u{e000}';
@@ -47,8 +47,11 @@ impl Page {
 
     fn push(&mut self, depth: usize, line: &str) {
         self.text += &match self.style {
-            Style::Latex if depth == 0 => format!("\\par\\noindent {line}\n"),
-            Style::Latex => format!("\\par\\noindent\\hangindent={}em\\hspace*{{{depth}em}}{line}\n", depth + 1),
+            // Formulas leave too few places to break for a straight right margin.
+            Style::Latex if depth == 0 => format!("\\par{{\\raggedright {line}\\par}}\n"),
+            Style::Latex => {
+                format!("\\par{{\\raggedright\\hangindent={}em\\hspace*{{{depth}em}}{line}\\par}}\n", depth + 1)
+            }
             _ => format!("{:indent$}{line}\n", "", indent = 2 * depth),
         };
     }
@@ -76,13 +79,10 @@ impl Page {
     /// A formula on its own, followed by a remark such as the case that it holds in.
     pub fn display(&mut self, depth: usize, formula: &Math, remark: &str) {
         let remark = self.set(remark);
-        match (self.style, remark.is_empty()) {
-            (Style::Latex, true) => self.text += &format!("\\[ {} \\]\n", formula.displayed()),
-            (Style::Latex, false) => {
-                self.text += &format!("\\[ {} \\qquad \\text{{{remark}}} \\]\n", formula.displayed())
-            }
-            (_, true) => self.push(depth, formula.text()),
-            (_, false) => self.push(depth, &format!("{}    {remark}", formula.text())),
+        match self.style {
+            Style::Latex => self.text += &displayed(formula.text(), &remark),
+            _ if remark.is_empty() => self.push(depth, formula.text()),
+            _ => self.push(depth, &format!("{}    {remark}", formula.text())),
         }
     }
 
@@ -104,5 +104,21 @@ impl Page {
 
     pub fn finish(self) -> String {
         self.text
+    }
+}
+
+/// A LaTeX display that fits the page.
+fn displayed(formula: &str, remark: &str) -> String {
+    let mut lines: Vec<String> = lines::broken(formula).into_iter().map(str::to_owned).collect();
+    if let Some(last) = lines.last_mut().filter(|_| !remark.is_empty()) {
+        let remark = format!("\\text{{{remark}}}");
+        match lines::width(last) + lines::width(&remark) < 0.85 * lines::PAGE {
+            true => *last += &format!(" \\qquad {remark}"),
+            false => lines.push(remark),
+        }
+    }
+    match &lines[..] {
+        [only] => format!("\\[ {only} \\]\n"),
+        _ => format!("\\[ \\begin{{aligned}} & {} \\end{{aligned}} \\]\n", lines.join(" \\\\\n  & \\quad {} ")),
     }
 }

@@ -6,7 +6,7 @@ use crate::derive::{Finding, Form, Invariant, Report, Request, Spread};
 use crate::input::Input;
 use crate::parameters::Branch;
 use crate::value::{Value, enclose};
-use qsym_algebra::limit;
+use qsym_algebra::{limit, progress};
 use qsym_calculus::Outcome;
 use qsym_operator::{Expectation, QueryKind};
 use qsym_rewrite::print;
@@ -35,6 +35,7 @@ pub(crate) fn write_report(
     report: &Report,
     extras: Extras,
 ) {
+    let _stage = progress::stage(|| "writing the report".into());
     let mut reporter = Reporter { page, notation, input, extras };
     if let Some(cost) = input.cost_name() {
         reporter.page.line(0, &format!("Cost model: `{cost}`"));
@@ -124,6 +125,11 @@ impl Reporter<'_> {
 
     pub fn formula(&mut self, depth: usize, name: &Math, sign: &str, x: &Expectation, remark: &str) {
         self.written(depth, name, sign, x, remark);
+    }
+
+    /// `name = x`, for a name that is given in Unicode.
+    pub fn define(&mut self, depth: usize, name: &str, x: &Expectation) {
+        self.written(depth, &self.notation.symbols(name), "=", x, "");
     }
 
     /// A formula with decimals for its irrational numbers.

@@ -15,7 +15,7 @@ use crate::value::Value;
 use egg::{CostFunction, Extractor, FlatTerm, Id, Language, Searcher, Subst};
 use qsym_algebra::limit;
 use qsym_operator::Expectation;
-use std::collections::{HashMap, HashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The name of the steps that no rule makes.
 pub(crate) const NORMAL_FORM: &str = "normal-form";
@@ -35,9 +35,9 @@ pub(crate) struct Saturation<'a> {
     rules: Vec<&'a Rule>,
     limits: Limits,
     /// The matches that were seen, by the rule's position.
-    tried: HashSet<(usize, Subst)>,
+    tried: FxHashSet<(usize, Subst)>,
     /// The first class with each normal form, and whether it is a predicate's.
-    by_value: HashMap<(bool, Expectation), Id>,
+    by_value: FxHashMap<(bool, Expectation), Id>,
     /// How many of the graph's nodes are entered in `by_value`.
     entered: usize,
     disfavoured: Vec<Node>,
@@ -141,7 +141,7 @@ impl<'a> Saturation<'a> {
 
     fn merge_equal(&mut self) -> bool {
         let mut changed = false;
-        let mut seen = HashSet::new();
+        let mut seen = FxHashSet::default();
         for id in (std::mem::replace(&mut self.entered, self.graph.nodes().len())..self.entered).map(Id::from) {
             let key = match &self.graph[id].data {
                 _ if self.reads_a_qubit(id) || !seen.insert(self.graph.find(id)) => continue,
@@ -199,7 +199,7 @@ fn flattened(step: &FlatTerm<Node>) -> Term {
 struct Length<'a> {
     names: &'a Names,
     penalty: &'a dyn Fn(&Op) -> u64,
-    disfavoured: HashSet<Node>,
+    disfavoured: FxHashSet<Node>,
 }
 
 impl CostFunction<Node> for Length<'_> {

@@ -48,10 +48,19 @@ fn names(names: &[Name]) -> String {
     list(names, ", ", |each| name(&each.text))
 }
 
-/// Only tall contents get `\left` and `\right`, since TeX breaks no line between those.
+/// Only tall and short contents get `\left` and `\right`, since TeX breaks no line between those.
 fn parenthesised(inside: &str) -> String {
     let is_tall = [r"\frac", r"\sum", r"\begin"].iter().any(|command| inside.contains(command));
-    if is_tall { format!(r"\left({inside}\right)") } else { format!("({inside})") }
+    match (is_tall, is_long(inside)) {
+        (false, _) => format!("({inside})"),
+        (true, false) => format!(r"\left({inside}\right)"),
+        (true, true) => format!(r"\Bigl({inside}\Bigr)"),
+    }
+}
+
+/// Whether a line may have to end inside it.
+fn is_long(formula: &str) -> bool {
+    formula.len() > 64 && (formula.contains(" + ") || formula.contains(" - "))
 }
 
 fn at_level(expr: &Expr, needed: Level) -> String {
@@ -137,7 +146,7 @@ fn product(factors: &[(Operation, Expr)], first: usize) -> String {
     signed.collect()
 }
 
-/// Numbers and functions go above the bar, and operators after the fraction.
+/// Numbers and short functions go above the bar, and all else after the fraction.
 fn fraction(factors: &[(Operation, Expr)], bar: usize) -> String {
     fn has_operator(expr: &Expr) -> bool {
         let mut found = matches!(
@@ -153,10 +162,11 @@ fn fraction(factors: &[(Operation, Expr)], bar: usize) -> String {
     }
     let is_plain = factors[..bar].iter().all(|factor| factor.0 != Operation::Divide);
     let split = factors[..bar].iter().position(|(_, factor)| is_plain && has_operator(factor)).unwrap_or(bar);
-    let above = match &factors[..split] {
-        [] => "1".to_owned(),
-        [(_, only)] => print(only),
-        several => product(several, 0),
+    let (split, above) = match &factors[..split] {
+        [] => (0, "1".to_owned()),
+        several if is_plain && is_long(&product(several, 0)) => (0, "1".to_owned()),
+        [(_, only)] => (split, print(only)),
+        several => (split, product(several, 0)),
     };
     let one = (Operation::Times, Expr::from(ExprKind::Number("1".to_owned())));
     let rest = [&[one], &factors[split..bar], &factors[bar + 1..]].concat();
@@ -176,7 +186,7 @@ fn call(function: &str, arguments: &[Expr]) -> String {
             print(&ExprKind::KetBra(state.clone(), state.clone()).into())
         }
         ("max" | "min" | "sin" | "cos" | "tan" | "arccos" | "arcsin" | "arctan", _) => applied(format!(r"\{function}")),
-        _ if function.bytes().all(|letter| letter.is_ascii_alphanumeric()) => {
+        _ if function.len() > 1 && function.bytes().all(|letter| letter.is_ascii_alphanumeric()) => {
             applied(format!(r"\operatorname{{{function}}}"))
         }
         _ => applied(name(function)),

@@ -10,7 +10,7 @@ use egg::Id;
 use qsym_algebra::Scalar;
 use qsym_operator::{Expectation, Kraus, Operator};
 use qsym_program::{CostModel, Gate, Location, Reward, Statement, StatementKind};
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// The most statements of one block, nested ones included.
@@ -18,7 +18,7 @@ const BLOCK: usize = 12;
 
 /// The gates seen so far, by address.
 #[derive(Default)]
-pub(super) struct Gates(HashMap<*const Gate, Arc<TotalGate>>);
+pub(super) struct Gates(FxHashMap<*const Gate, Arc<TotalGate>>);
 
 /// A leaf whose value comes from outside the block's e-graph.
 pub(super) enum Deferred<'a> {

@@ -11,7 +11,7 @@ use super::{Sums, Want};
 use crate::loops::block::{Circuit, at_unknowns};
 use dashu_int::IBig;
 use qsym_algebra::modular::Prime;
-use qsym_algebra::{Basis, Matrix, limit};
+use qsym_algebra::{Basis, Matrix, limit, progress};
 
 const MAX_UNKNOWNS: usize = 1 << 15;
 /// The most residues that the factors may hold, over all embeddings.
@@ -93,6 +93,7 @@ impl Factored {
         for (head, range) in circuit.unknowns() {
             for (position, unknown) in range.enumerate() {
                 limit::poll();
+                let _stage = progress::stage(|| format!("unknown {} of {size}", unknown + 1));
                 match factored.echelon.insert(&image.column(head.input, position)) {
                     None => factored.independent.push(unknown),
                     Some(_) if want == Want::Finite => return None,

@@ -13,7 +13,7 @@ mod vectors;
 use crate::loops::block::{Channel, Circuit, Parts};
 use crate::loops::{Found, Functional, Problem, rules};
 use lifting::Lifting;
-use qsym_algebra::{Matrix, limit};
+use qsym_algebra::{Matrix, limit, progress};
 use qsym_operator::Operator;
 use std::ops::Range;
 
@@ -48,6 +48,7 @@ enum Method {
 
 /// ∑ Φᵏ(source), if its numbers have no symbols and it is within the limits.
 pub(super) fn search(functional: &Functional, channel: &Channel, source: &Operator, problem: Problem) -> Option<Found> {
+    let _stage = progress::stage(|| "solving modulo primes".into());
     // A permutation keeps a sparse source sparse, which only the lifting makes use of.
     let mixes = channel.factors().is_some_and(|all| all.iter().any(|k| k.rows().any(|row| row.len() > 1)));
     let methods = mixes.then_some(Method::Stein).into_iter().chain([Method::Lifting]);

@@ -74,7 +74,7 @@ impl Context {
         value
     }
 
-    pub fn vector(&mut self, ket: &Ket) -> Vector {
+    fn vector(&mut self, ket: &Ket) -> Vector {
         let entry = |(values, exact): &(Vec<_>, _)| (self.layout.key(&ket.registers, values), self.number(exact));
         ket.amplitudes.iter().map(entry).collect()
     }

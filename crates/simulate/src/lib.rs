@@ -8,6 +8,7 @@ mod channel;
 mod code;
 mod machine;
 mod report;
+mod start;
 mod state;
 
 pub use machine::{Settings, run};

@@ -7,6 +7,7 @@ use crate::basis::Layout;
 use crate::channel::{Channel, Context, check_size};
 use crate::code::{Code, END, Operation};
 use crate::report::{Distribution, FinalState, Run, Stop};
+use crate::start::normalised;
 use crate::state::{Echelon, Vector, mass};
 use qsym_algebra::{Scalar, limit};
 use qsym_lattice::Reg;
@@ -141,7 +142,9 @@ struct Machine<'a, 'p> {
 
 impl Machine<'_, '_> {
     fn run(&mut self, start: &[(Scalar, Ket)]) -> Stop {
-        self.prepare(start);
+        for vector in normalised(start, &mut self.context) {
+            self.now.add(self.code.entry, 0.0, vec![vector], false);
+        }
         loop {
             self.advance(false);
             if self.now.bundles.is_empty() || self.now.mass() < self.settings.tolerance {
@@ -152,17 +155,6 @@ impl Machine<'_, '_> {
             }
             self.advance(true);
             self.tally.steps += 1;
-        }
-    }
-
-    fn prepare(&mut self, start: &[(Scalar, Ket)]) {
-        let parts: Vec<_> =
-            start.iter().map(|(weight, ket)| (self.context.number(weight).re, self.context.vector(ket))).collect();
-        let total: f64 = parts.iter().map(|(weight, vector)| weight * mass(vector)).sum();
-        for (weight, mut vector) in parts.into_iter().filter(|(weight, _)| *weight > 0.0) {
-            vector.iter_mut().for_each(|(_, amplitude)| *amplitude *= (weight / total).sqrt());
-            vector.retain(|(_, amplitude)| amplitude.norm_sqr() > 0.0);
-            self.now.add(self.code.entry, 0.0, vec![vector], false);
         }
     }
 

@@ -33,7 +33,7 @@ pub struct Run {
     /// The cost of the runs that have terminated.
     pub distribution: Distribution,
     /// The cost of the runs that have aborted.
-    pub aborted_distribution: Distribution,
+    pub(crate) aborted_distribution: Distribution,
     pub state: FinalState,
 }
 

@@ -62,6 +62,19 @@ fn a_mixture_is_normalised_by_its_trace() {
 }
 
 #[test]
+fn a_start_beyond_the_range_of_floats_is_normalised_too() {
+    let program = program(COIN);
+    for exponent in [-400, -200, 200, 400] {
+        let size = Rational::from(10).pow(exponent);
+        let mut one = ket(&program, &[&[1]]);
+        one.amplitudes[0].1 = Scalar::i().scale(&size);
+        // Three parts take 1 step, and one part takes 5.
+        let start = [(Scalar::from(3).scale(&size.pow(2)), ket(&program, &[&[0]])), (Scalar::one(), one)];
+        assert_close(run(&program.body, &start, &Settings::default()).runtime, 2.0);
+    }
+}
+
+#[test]
 fn the_hadamard_walk_is_absorbed_with_probability_two_over_pi() {
     let walk = "int q; qubit c; unitary Shift(int, qubit) { |n, 0> -> |n - 1, 0>; |n, 1> -> |n + 1, 1>; }
                 while (q != 0) { c := H c; q c := Shift q c; }";

@@ -102,7 +102,7 @@ fn rule_names() -> Result<Vec<String>> {
     let (mut faults, mut seen) = (Vec::new(), BTreeMap::new());
     for path in files(&root().join("rules"), "rules")? {
         for (number, line) in (1..).zip(fs::read_to_string(&path)?.lines()) {
-            if line.is_empty() || line.starts_with(['#', ' ']) {
+            if line.is_empty() || line.starts_with(['#', ' ']) || line.starts_with("//") {
                 continue;
             }
             let (place, name) = (format!("{}:{number}", shown(&path)), line.split(':').next().unwrap_or_default());

@@ -20,11 +20,6 @@ const MAX_ANGLES: usize = 3;
 /// A finite register with more values than this is treated like an integer.
 const WIDE: usize = 1 << 16;
 
-/// The value of one query on the runs of `body` from `start`. See [`Analysis::new`].
-pub fn value(body: &[Statement], start: &[(Scalar, Ket)], query: &Query) -> Value {
-    Analysis::new(body, start, query.post.as_ref().map_or(&[], |post| &post.registers)).value(query)
-}
-
 /// The runs from one state, solved once for any number of queries.
 ///
 /// An exact value with parameters holds where the numbers that `qsym_algebra::conditions` reports are not zero.
@@ -66,14 +61,9 @@ impl<'p> Analysis<'p> {
         self.evaluate(&prices, query.moment, query.post.as_ref(), query.remaining.as_ref())
     }
 
-    /// How often the body of a loop is entered. `statement` is a reference into the analysed body.
-    pub fn rounds(&mut self, statement: &Statement) -> Value {
-        self.evaluate(&self.graph.rounds(|other| std::ptr::eq(other, statement)), 1, None, None)
-    }
-
     /// The rounds of all copies of the loop that stands at `location`, unrolled ones included.
     pub fn rounds_at(&mut self, location: &Location) -> Value {
-        self.evaluate(&self.graph.rounds(|statement| statement.location == *location), 1, None, None)
+        self.evaluate(&self.graph.rounds_at(location), 1, None, None)
     }
 
     /// The probability of ending with each value of `registers`, by increasing value. Values that are certain not to
@@ -145,7 +135,8 @@ impl<'p> Analysis<'p> {
         let (paid, unpaid) = if order == 0 { (Enclosure::ONE, Enclosure::ZERO) } else { unrolling.cost(prices, order) };
         let (ended, unended) = post.map_or_else(Default::default, |post| unrolling.expectation(space, post));
         let mut later = unpaid + unended;
-        if let Some(remaining) = remaining.filter(|_| order == 1) {
+        // What is still to come matters only if what has been counted is bounded.
+        if let Some(remaining) = remaining.filter(|_| order == 1 && paid.upper.max(ended.upper) < f64::INFINITY) {
             let bound = limit::catch(|| unrolling.remaining(graph, space, remaining));
             later.upper = later.upper.min(bound.unwrap_or(f64::INFINITY));
         }

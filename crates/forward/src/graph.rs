@@ -5,7 +5,7 @@
 use crate::slice;
 use qsym_algebra::{Rational, Scalar};
 use qsym_lattice::{Point, Reg};
-use qsym_program::{CostModel, Ket, LinearMap, Predicate, Reward, Statement, StatementKind, Test};
+use qsym_program::{CostModel, Ket, LinearMap, Location, Predicate, Reward, Statement, StatementKind, Test};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
@@ -184,11 +184,11 @@ impl<'p> Graph<'p> {
         Prices { nodes, rewards, abort_is_infinite: cost.abort_is_infinite() }
     }
 
-    /// Prices that count the rounds of the chosen loops.
-    pub fn rounds(&self, chosen: impl Fn(&Statement) -> bool) -> Prices {
+    /// Prices that count the rounds of the loops at `location`.
+    pub fn rounds_at(&self, location: &Location) -> Prices {
         let counts = |node: &Node| match node.charge {
-            Charge::Round(statement) => chosen(statement),
-            Charge::Statement(statement) => statement.is_round() && chosen(statement),
+            Charge::Round(statement) => statement.location == *location,
+            Charge::Statement(statement) => statement.is_round() && statement.location == *location,
             Charge::Nothing => false,
         };
         let nodes = self.nodes.iter().map(|node| Scalar::from(i64::from(counts(node)))).collect();

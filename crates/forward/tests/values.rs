@@ -2,7 +2,7 @@
 
 use qsym_algebra::{Rational, Scalar, conditions};
 use qsym_elaborate::{Module, Options};
-use qsym_forward::{Analysis, Effort, Observable, Query, Value, value};
+use qsym_forward::{Analysis, Effort, Observable, Query, Value};
 use qsym_lattice::Point;
 use qsym_program::{CostModel, Ket, Program};
 use qsym_syntax::{Source, parse_file};
@@ -28,6 +28,11 @@ fn ask(text: &str, states: &[&[i64]], query: Query) -> Value {
     let program = program(text);
     let kept: Vec<_> = program.registers.iter().map(|register| register.reg).filter(|_| query.post.is_some()).collect();
     Analysis::with_effort(&program.body, &start(&program, states), &kept, Effort::LOW).value(&query)
+}
+
+/// With the full effort.
+fn value(program: &Program, states: &[&[i64]], query: &Query) -> Value {
+    Analysis::new(&program.body, &start(program, states), &[]).value(query)
 }
 
 fn ert() -> Query<'static> {
@@ -96,7 +101,7 @@ fn aborts_and_infinite_rewards_count_only_where_they_are_met() {
 fn a_long_classical_counter_is_solved_exactly() {
     let ruin = "nat x; qubit c; while (0 < x < 1000) { c := |+>; if (c == 0) { x := x - 1; } else { x := x + 1; } }";
     let program = program(ruin);
-    assert_eq!(value(&program.body, &start(&program, &[&[300, 0]]), &ert()), exactly(1 + 4 * 300 * 700, 1));
+    assert_eq!(value(&program, &[&[300, 0]], &ert()), exactly(1 + 4 * 300 * 700, 1));
 }
 
 #[test]
@@ -125,7 +130,7 @@ fn one_analysis_gives_rounds_and_the_final_distribution() {
     let program = program("qubit c, d; while (c == 1) { c := H c; d := X d; }");
     let d = [program.registers[1].reg];
     let mut analysis = Analysis::new(&program.body, &start(&program, &[&[1, 0]]), &d);
-    assert_eq!(analysis.rounds(&program.body[0]), exactly(2, 1));
+    assert_eq!(analysis.rounds_at(&program.body[0].location), exactly(2, 1));
     let masses: Vec<_> = analysis.distribution(&d).into_iter().map(|(point, mass)| (only(&point), mass)).collect();
     assert_eq!(masses, [(Scalar::zero(), exactly(1, 3)), (Scalar::one(), exactly(2, 3))]);
 }
@@ -147,10 +152,10 @@ fn a_parameter_stays_a_symbol_and_its_exceptions_are_recorded() {
     let program = program("param p in (0, 1); qubit c; while (c == 1) { c := sqrt(p) * |0> + sqrt(1 - p) * |1>; }");
     let p = Scalar::symbol(&program.parameters[0]);
     let runtime = Scalar::one() + Scalar::from(2) * p.inv().unwrap();
-    assert_eq!(value(&program.body, &start(&program, &[&[1]]), &ert()), Value::Exact(runtime));
+    assert_eq!(value(&program, &[&[1]], &ert()), Value::Exact(runtime));
 
     let program = self::program("param t in (-1, 1); qubit c; while (c == 1) { c := Ry(t) c; }");
-    let (ends, assumed) = conditions::record(|| value(&program.body, &start(&program, &[&[1]]), &Query::terminates()));
+    let (ends, assumed) = conditions::record(|| value(&program, &[&[1]], &Query::terminates()));
     assert_eq!(ends, exactly(1, 1));
     assert!(!assumed.is_empty(), "the loop never ends at t = 0");
 }
@@ -171,6 +176,33 @@ fn an_unbounded_walk_gets_true_bounds() {
     let bound = |point: &Point| Scalar::one() + only(point) * Scalar::from(100);
     let remaining = |_: &_| Some(Observable::diagonal(vec![program.registers[0].reg], bound));
     assert_encloses(analysis.value(&Query { remaining: Some(Box::new(remaining)), ..ert() }), truth, 1e-6, 1e-6);
+}
+
+#[test]
+fn an_infinite_bound_on_the_rest_is_read_on_its_diagonal_only() {
+    let program = program("int q; qubit c; while (q != 0) { c := H c; q := q + 2*c - 1; }");
+    let everywhere = |row: &Point, column: &Point| {
+        assert_eq!(row, column);
+        Scalar::one()
+    };
+    let registers = vec![program.registers[0].reg];
+    let remaining = |_: &_| Some(Observable::new(registers.clone(), everywhere).with_infinite(everywhere));
+    let query = Query { remaining: Some(Box::new(remaining)), ..ert() };
+    let value = Analysis::with_effort(&program.body, &start(&program, &[&[1, 0]]), &[], Effort::LOW).value(&query);
+    assert!(matches!(value, Value::Between { upper: f64::INFINITY, .. }), "{value:?}");
+}
+
+#[test]
+fn a_basis_with_entries_whose_squares_overflow_bounds_no_tail() {
+    // The angles add up to 0.05, so slow a loop that unrolling stops with much of the mass still running.
+    let program = program(
+        "qubit c, d; d := (2*10^160*|0> + (10^320 - 1)*|1>)/(10^320 + 1);
+         while (c == 1) { c := Ry(0.011) c; c := Ry(0.012) c; c := Ry(0.013) c; c := Ry(0.014) c; }",
+    );
+    let effort = Effort { unrolling: 1_000_000, ..Effort::LOW };
+    let kept = [program.registers[1].reg];
+    let value = Analysis::with_effort(&program.body, &start(&program, &[&[1, 0]]), &kept, effort).value(&ert());
+    assert_encloses(value, 2.0 + 5.0 / 0.025_f64.sin().powi(2), f64::INFINITY, f64::INFINITY);
 }
 
 #[test]
@@ -220,7 +252,7 @@ fn a_dense_system_has_the_value_that_unrolling_finds() {
     let start = start(&program, &[&[0, 0, 0]]);
     for moment in [1, 2] {
         let query = Query { moment, ..ert() };
-        let Value::Exact(exact) = value(&program.body, &start, &query) else { panic!("no exact value") };
+        let Value::Exact(exact) = value(&program, &[&[0, 0, 0]], &query) else { panic!("no exact value") };
         let bounds =
             Analysis::with_effort(&program.body, &start, &[], Effort { exact: 0, ..Effort::LOW }).value(&query);
         assert_encloses(bounds, exact.to_complex().unwrap().re, 1e-6, 1e-6);

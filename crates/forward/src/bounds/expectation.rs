@@ -30,6 +30,17 @@ impl Approximation<'_> {
         parts.into_iter().map(|(value, part)| (space.values(value, registers), bound(part))).collect()
     }
 
+    /// The upper end of [`Self::expectation`], without the work of proving the value infinite.
+    pub fn at_most(&self, space: &mut Space, post: &Observable) -> f64 {
+        if self.may_be_infinite(space, post) { f64::INFINITY } else { self.expectation(space, post).upper }
+    }
+
+    /// A positive operator annihilates the basis states at which its diagonal is 0.
+    fn may_be_infinite(&self, space: &Space, post: &Observable) -> bool {
+        let mut points = self.support.iter().map(|state| space.values(*state, &post.registers));
+        post.infinite.as_ref().is_some_and(|infinite| points.any(|point| !infinite(&point, &point).is_zero()))
+    }
+
     pub fn expectation(&self, space: &mut Space, post: &Observable) -> Enclosure {
         let masses = self.distribution(space, &post.registers);
         let total = mass(self.vectors).perturbed(self.error);
@@ -39,7 +50,7 @@ impl Approximation<'_> {
         };
         let floor = Enclosure::exactly(post.least) * total;
         if let Some(infinite) = &post.infinite
-            && masses.keys().any(|point| !infinite(point, point).is_zero())
+            && self.may_be_infinite(space, post)
         {
             let met = self
                 .quadratic_form(space, &post.registers, infinite)
@@ -72,31 +83,31 @@ impl Approximation<'_> {
         registers: &[Reg],
         entry: &dyn Fn(&Point, &Point) -> Scalar,
     ) -> Enclosure {
-        let mut entries = FxHashMap::default();
-        let (mut sum, mut terms) = (Enclosure::ZERO, 0);
-        for vector in self.vectors {
-            let mut groups: BTreeMap<State, Vector> = BTreeMap::new();
+        // Only amplitudes of one vector that agree on the other registers meet.
+        let mut groups: BTreeMap<(usize, State), Vector> = BTreeMap::new();
+        let mut points: FxHashMap<State, Point> = FxHashMap::default();
+        for (index, vector) in self.vectors.iter().enumerate() {
             for (state, amplitude) in vector {
                 let (inside, outside) = space.split(*state, registers);
-                groups.entry(outside).or_default().push((inside, *amplitude));
+                groups.entry((index, outside)).or_default().push((inside, *amplitude));
+                points.entry(inside).or_insert_with(|| space.values(inside, registers));
             }
-            for group in groups.values() {
-                terms += group.len() * group.len();
-                if terms > MAX_ENTRIES {
-                    limit::exceed("the final state has too many entries");
-                }
-                for ((row, x), (column, y)) in
-                    group.iter().flat_map(|left| group.iter().map(move |right| (left, right)))
-                {
-                    limit::poll();
-                    let (near, distance) = *entries.entry((*row, *column)).or_insert_with(|| {
-                        let exact = entry(&space.values(*row, registers), &space.values(*column, registers));
-                        if exact.is_zero() { Default::default() } else { approximate(&exact) }
-                    });
-                    let radius = x.l1_norm() * y.l1_norm() * (2.0 * distance + 8.0 * ROUNDING * near.l1_norm());
-                    if near.l1_norm() + distance > 0.0 {
-                        sum += Enclosure::around((x.conj() * near * y).re, radius + f64::MIN_POSITIVE);
-                    }
+        }
+        if groups.values().map(|group| group.len() * group.len()).sum::<usize>() > MAX_ENTRIES {
+            limit::exceed("the final state has too many entries");
+        }
+        let mut entries = FxHashMap::default();
+        let mut sum = Enclosure::ZERO;
+        for group in groups.values() {
+            for ((row, x), (column, y)) in group.iter().flat_map(|left| group.iter().map(move |right| (left, right))) {
+                limit::poll();
+                let (near, distance) = *entries.entry((*row, *column)).or_insert_with(|| {
+                    let exact = entry(&points[row], &points[column]);
+                    if exact.is_zero() { Default::default() } else { approximate(&exact) }
+                });
+                let radius = x.l1_norm() * y.l1_norm() * (2.0 * distance + 8.0 * ROUNDING * near.l1_norm());
+                if near.l1_norm() + distance > 0.0 {
+                    sum += Enclosure::around((x.conj() * near * y).re, radius + f64::MIN_POSITIVE);
                 }
             }
         }

@@ -77,7 +77,8 @@ impl Ledger {
             error += (root * distance + (root - least + 2.0 * ROUNDING * root) * near.l1_norm()).powi(2);
             self.keep(&mut vector, *state, near * root, 0.0);
         }
-        if !error.is_finite() || weight.upper < UNDERFLOW {
+        // No bound survives an error of 1, and a vector that errs by less has a mass that cannot overflow.
+        if error.is_nan() || error >= 1.0 || weight.upper < UNDERFLOW {
             limit::exceed("a number is too large for bounds");
         }
         self.enter(error.sqrt());

@@ -50,7 +50,6 @@ impl Unrolling {
         effort: Effort,
     ) -> Self {
         // No round starts once the effort is spent, but one that is under way may go beyond it.
-
         let mut machine = Machine::new(graph, moment, 2 * effort.unrolling);
         let mut support = Support::new(graph, start.iter().flatten().map(|(state, _)| *state));
         let (mut rounds, mut tail) = (0.0, None);
@@ -95,10 +94,6 @@ impl Unrolling {
         }
     }
 
-    pub fn is_finite(&self) -> bool {
-        self.support.is_closed()
-    }
-
     /// Bounds the mass of the runs that end later than the cut.
     fn unfinished(&self) -> Enclosure {
         let gone = self.tally.visits[END] + Enclosure::exactly(self.tally.aborted);
@@ -138,7 +133,7 @@ impl Unrolling {
         let later = match self.tail {
             _ if free => Enclosure::ZERO,
             Some(tail) => round * tail.moment(if order == 1 { 0.0 } else { self.rounds }, order),
-            None if self.is_finite() => round * Enclosure::up_to(f64::INFINITY),
+            None if self.support.is_closed() => round * Enclosure::up_to(f64::INFINITY),
             None => Enclosure::up_to(f64::INFINITY),
         };
         (paid + missed, later * self.unfinished())
@@ -148,7 +143,7 @@ impl Unrolling {
     pub fn expectation(&self, space: &mut Space, post: &Observable) -> (Enclosure, Enclosure) {
         let ended = self.at(END, &self.ended, |state| state.expectation(space, post));
         let mut range = Enclosure { lower: post.least, upper: post.greatest };
-        if self.is_finite() {
+        if self.support.is_closed() {
             // An unknown state of mass at most 1 is within 1 of no state at all.
             let unknown = self.at(END, &[], |state| Approximation { error: 1.0, ..state }.expectation(space, post));
             range.upper = range.upper.min(unknown.upper.max(0.0));
@@ -166,7 +161,10 @@ impl Unrolling {
         {
             let Some(bound) = remaining(statement) else { return f64::INFINITY };
             let vectors = self.waiting.get(&node).map_or(&[][..], Vec::as_slice);
-            sum += self.at(node, vectors, |state| state.expectation(space, &bound));
+            sum += Enclosure::up_to(self.at(node, vectors, |state| state.at_most(space, &bound)));
+            if sum.upper == f64::INFINITY {
+                break;
+            }
         }
         sum.upper
     }

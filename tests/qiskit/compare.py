@@ -17,14 +17,7 @@ from math import pi
 from typing import Any
 
 import numpy as np
-from qiskit import (
-    ClassicalRegister,
-    QuantumCircuit,
-    QuantumRegister,
-    qasm2,
-    qasm3,
-    transpile,
-)
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3, transpile
 from qiskit.circuit import (
     BreakLoopOp,
     Clbit,

@@ -7,14 +7,7 @@ from math import pi
 from pathlib import Path
 
 import qiskit
-from qiskit import (
-    ClassicalRegister,
-    QuantumCircuit,
-    QuantumRegister,
-    qasm2,
-    qasm3,
-    transpile,
-)
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3, transpile
 from qiskit.circuit import Parameter, library
 from qiskit.circuit.classical import expr, types
 

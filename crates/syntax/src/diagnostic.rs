@@ -10,8 +10,6 @@ pub struct Diagnostic {
     pub code: &'static str,
     pub message: String,
     pub span: Span,
-    /// Written under the span.
-    pub label: Option<String>,
     /// How to mend it.
     pub help: Option<String>,
     pub is_warning: bool,
@@ -21,15 +19,11 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn error(code: &'static str, message: impl Into<String>, span: Span) -> Self {
-        Self { code, message: message.into(), span, label: None, help: None, is_warning: false, source: None }
+        Self { code, message: message.into(), span, help: None, is_warning: false, source: None }
     }
 
     pub fn warning(code: &'static str, message: impl Into<String>, span: Span) -> Self {
         Self { is_warning: true, ..Self::error(code, message, span) }
-    }
-
-    pub fn with_label(self, label: impl Into<String>) -> Self {
-        Self { label: Some(label.into()), ..self }
     }
 
     pub fn with_help(self, help: impl Into<String>) -> Self {
@@ -80,7 +74,7 @@ impl miette::Diagnostic for Diagnostic {
 
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
         self.source.as_ref().filter(|source| !source.text().is_empty())?;
-        Some(Box::new(std::iter::once(LabeledSpan::new_with_span(self.label.clone(), self.span.range()))))
+        Some(Box::new(std::iter::once(LabeledSpan::new_with_span(None, self.span.range()))))
     }
 }
 

@@ -3,9 +3,7 @@
 use super::Elaborator;
 use super::gate::test;
 use crate::error::{Result, error};
-
 use crate::scope::Binding;
-
 use crate::value::ket::check_value;
 use crate::{limits, variable};
 use qsym_algebra::{Rational, limit};

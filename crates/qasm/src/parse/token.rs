@@ -5,7 +5,8 @@ use crate::error::{Help, Result, syntax, too_large, unsupported};
 use logos::Logos;
 use qsym_syntax::{Source, Span};
 
-const MAX_NESTING: usize = 64;
+/// Of brackets, and of statements.
+pub const MAX_NESTING: usize = 64;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\s\u{a0}]+")]

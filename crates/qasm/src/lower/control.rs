@@ -48,10 +48,13 @@ pub struct Control {
 }
 
 impl<'a> Lowering<'a> {
-    /// Like [`Self::apart`], for statements that a run may skip or repeat.
-    pub(super) fn doubtful<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, Vec<Statement>)> {
+    /// Like [`Self::apart`], for statements that a run may skip or repeat. The result is the default if they abort.
+    pub(super) fn doubtful<T: Default>(
+        &mut self,
+        lower: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<(T, Vec<Statement>)> {
         self.control.doubt += 1;
-        let result = self.apart(lower);
+        let result = self.apart(|this| lower(this).or_else(|error| this.abort_on(error).map(|()| T::default())));
         self.control.doubt -= 1;
         result
     }

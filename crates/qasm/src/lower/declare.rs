@@ -138,7 +138,8 @@ impl<'a> Lowering<'a> {
     /// The binding of a name that starts with `value`, of type `ty`. Nothing changes what that value reads.
     pub(super) fn parameter(&mut self, name: &Name, ty: Ty, value: Value) -> Binding {
         match value {
-            _ if !self.assigned.contains(name.text.as_str()) => Binding::Fixed(value),
+            // A gate assigns nothing, and `inv @` reverses its statements, so they cannot keep a value in a register.
+            _ if self.gates.is_inside() || !self.assigned.contains(name.text.as_str()) => Binding::Fixed(value),
             Value::Qubit(_) | Value::Qubits(_) => Binding::Fixed(value),
             Value::Real(value) => Binding::Real { value, ty, doubt: self.control.doubt },
             _ => {
@@ -191,7 +192,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn alias(&mut self, name: &'a Name, expr: &'a Expr) -> Result<()> {
-        let binding = match self.apart(|this| this.evaluate(expr))?.0 {
+        let binding = match self.evaluate(expr)? {
             value @ (Value::Qubit(_) | Value::Qubits(_)) => Binding::Fixed(value),
             value @ (Value::Bit(_) | Value::Bits(_)) => match self.target(expr)? {
                 Target::Place(place) => Binding::Variable(place),

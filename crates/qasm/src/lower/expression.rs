@@ -12,10 +12,10 @@ use qsym_syntax::Span;
 
 impl<'a> Lowering<'a> {
     pub(super) fn evaluate(&mut self, expr: &'a Expr) -> Result<Value> {
-        if let Some(value) = self.splits.assumed(expr) {
+        if let Some(value) = self.splits.settled(expr) {
             return Ok(value);
         }
-        self.nested(expr.span, |this| match &expr.kind {
+        let value = self.nested(expr.span, |this| match &expr.kind {
             ExprKind::Integer(value) => Ok(Value::Integer(Integer::constant(value.clone()), None)),
             ExprKind::Decimal(value) => Ok(Value::Real(value.clone().into())),
             ExprKind::Bool(value) => Ok(Value::Bit(Bit::constant(*value))),
@@ -27,7 +27,11 @@ impl<'a> Lowering<'a> {
             ExprKind::Call(name, arguments) => this.function(name, arguments, expr.span),
             ExprKind::Index(inner, selector) => this.index(inner, selector, expr.span),
             ExprKind::Measure(operand) => this.measure(operand),
-        })
+        })?;
+        if matches!(expr.kind, ExprKind::Call(..) | ExprKind::Measure(_)) {
+            self.splits.performed.insert(expr.span, value.clone());
+        }
+        Ok(value)
     }
 
     pub(super) fn evaluate_as(&mut self, expr: &'a Expr, ty: Ty) -> Result<Value> {
@@ -40,9 +44,9 @@ impl<'a> Lowering<'a> {
 
     /// Where a real number is wanted, an integer division that loses a remainder is probably a slip.
     fn evaluate_for_real(&mut self, expr: &'a Expr) -> Result<Value> {
-        self.truncations.clear();
+        let earlier = self.truncations.len();
         let value = self.evaluate(expr)?;
-        std::mem::take(&mut self.truncations).into_iter().for_each(|warning| self.warn(warning));
+        self.truncations.split_off(earlier).into_iter().for_each(|warning| self.warn(warning));
         Ok(value)
     }
 

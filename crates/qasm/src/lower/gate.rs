@@ -70,6 +70,25 @@ fn controlled(matrix: &Matrix, values: &[bool]) -> Matrix {
     Matrix::from_entries(size << values.len(), idle.map(|index| (index, index, Scalar::one())).chain(active))
 }
 
+pub fn defined_names(file: &[Stmt]) -> Vec<String> {
+    let name = |statement: &Stmt| match &statement.kind {
+        StmtKind::Gate(definition) => Some(definition.name.text.clone()),
+        _ => None,
+    };
+    file.iter().filter_map(name).collect()
+}
+
+/// Costs and counts go by name, so a built-in gate gives way to a defined one: beside `gate T`, it is `t`.
+fn unclaimed(mut name: String, definitions: &[String]) -> Arc<str> {
+    if definitions.contains(&name) {
+        name.make_ascii_lowercase();
+        if definitions.contains(&name) {
+            name.push('\'');
+        }
+    }
+    name.into()
+}
+
 fn may_stand_in_a_gate(kind: &StmtKind) -> bool {
     match kind {
         StmtKind::Evaluate(expr) => matches!(expr.kind, ExprKind::Call(..)),
@@ -86,7 +105,6 @@ impl<'a> Lowering<'a> {
                 return Err(misplaced.help("make it a subroutine, with `def`"));
             }
         }
-        self.circuit.definitions.push(definition.name.text.clone());
         self.define(&definition.name, Callable::Gate(definition))
     }
 
@@ -242,7 +260,7 @@ impl<'a> Lowering<'a> {
             return Err(too_large(format!("a gate may act on at most {MAX_QUBITS} qubits with its controls"), span));
         }
         let angles = angles.iter().map(|(real, span)| real.as_angle().cloned().ok_or_else(|| inexact(*span)));
-        let name: Arc<str> = gate.modified_name(values.len(), inverse).into();
+        let name = unclaimed(gate.modified_name(values.len(), inverse), &self.circuit.definitions);
         let variant = (gate, angles.collect::<Result<_>>()?, values, inverse);
         let matrix = self.gates.matrices.entry(variant).or_insert_with_key(|(gate, angles, values, inverse)| {
             let matrix = gate.matrix(angles);

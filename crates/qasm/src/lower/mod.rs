@@ -58,7 +58,7 @@ pub fn lower(file: &File, source: &Source, options: &Options) -> Result<Circuit>
         options,
         version: file.version,
         code: Code::default(),
-        circuit: Circuit::default(),
+        circuit: Circuit { definitions: gate::defined_names(&file.body), ..Circuit::default() },
         names: scope::Names::new(),
         assigned: assigned_names(&file.body),
         outputs: declare::Outputs::default(),
@@ -130,12 +130,12 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    /// The result of `lower`, and the statements that it emits, kept apart.
+    /// The result of `lower`, and the statements that it emits, kept apart. On an error they stay in place, since a
+    /// run performs them before it aborts.
     fn apart<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, Vec<Statement>)> {
-        let outer = std::mem::take(&mut self.code.statements);
-        let result = lower(self);
-        let inner = std::mem::replace(&mut self.code.statements, outer);
-        Ok((result?, inner))
+        let start = self.code.statements.len();
+        let result = lower(self)?;
+        Ok((result, self.code.statements.drain(start..).collect()))
     }
 
     fn statement(&mut self, statement: &'a Stmt) -> Result<Flow> {
@@ -143,10 +143,12 @@ impl<'a> Lowering<'a> {
         self.grow(1, span)?;
         let location = Location { bytes: span.range(), line: self.source.line(span.start()) };
         let outer = std::mem::replace(&mut self.code.location, location);
+        let performed = std::mem::take(&mut self.splits.performed);
         self.depth += STATEMENT_DEPTH;
         let flow = self.nested(span, |this| this.dispatch(statement));
         self.depth -= STATEMENT_DEPTH;
         self.splits.withdraw();
+        self.splits.performed = performed;
         self.code.location = outer;
         flow
     }

@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use super::index::distinct;
-use super::value::{DEFAULT_WIDTH, MAX_WIDTH, Value, inexact, sign};
+use super::value::{MAX_WIDTH, Value, inexact, sign};
 use crate::ast::{Binary, Expr, ExprKind};
 use crate::classical::{Bit, Integer, Width, power_of_two};
 use crate::error::{Result, error, too_large, wrong_type};
@@ -23,6 +23,22 @@ fn division_by_zero(span: Span) -> Box<Diagnostic> {
 /// The wider, or the unsigned one.
 fn promoted(left: Width, right: Width) -> Width {
     std::cmp::max_by_key(left, right, |width| (width.bits, !width.signed))
+}
+
+/// Enough binary digits for each of its values, without the sign.
+fn length(integer: &Integer, span: Span) -> Result<usize> {
+    let bits = Some(integer.least.bits().max(integer.greatest.bits())).filter(|bits| *bits <= MAX_BITS);
+    bits.ok_or_else(|| too_large(format!("this integer has more than {MAX_BITS} binary digits"), span))
+}
+
+/// Whether the result of a bitwise operator at this width would lose digits of an operand that has no width.
+fn overflows(operator: Binary, width: Width, operand: &Value) -> bool {
+    let Value::Integer(integer, None) = operand else { return false };
+    if width.signed {
+        integer.least < width.least() || integer.greatest > width.greatest()
+    } else {
+        operator != Binary::BitAnd && integer.greatest > width.greatest()
+    }
 }
 
 impl<'a> Lowering<'a> {
@@ -58,9 +74,10 @@ impl<'a> Lowering<'a> {
         if goes_on.as_constant() == Some(false) {
             return Ok(first);
         }
-        let lowered = self.apart(|this| this.condition(right));
+        let lowered = self.doubtful(|this| this.condition(right).map(Some));
         self.splits.withdraw();
         let (second, statements) = lowered?;
+        let second = second.unwrap_or(Bit::constant(false));
         self.code.branch(&goes_on, statements, Vec::new());
         Ok(if is_and { Bit::all([first, second]) } else { Bit::any([first, second]) })
     }
@@ -71,6 +88,8 @@ impl<'a> Lowering<'a> {
             let difference = self.real(left.0, left.1)?.minus(&self.real(right.0, right.1)?);
             (Integer::constant(sign(&difference.ok_or_else(|| inexact(span))?, span)? as i64), Integer::constant(0))
         } else {
+            self.note_unreachable_literal(&left, right.1);
+            self.note_unreachable_literal(&right, left.1);
             (self.integer(&left.0, left.1.span)?, self.integer(&right.0, right.1.span)?)
         };
         Ok(match operator {
@@ -81,6 +100,19 @@ impl<'a> Lowering<'a> {
             Binary::Greater => right.at_least(&left).not(),
             _ => left.at_least(&right),
         })
+    }
+
+    /// In `int[2](c) == 3`, the bits were probably meant to be unsigned.
+    fn note_unreachable_literal(&mut self, (value, expr): &Operand, other: &Expr) {
+        if let (Some(width), ExprKind::Cast(..), ExprKind::Integer(literal)) = (value.width(), &expr.kind, &other.kind)
+            && width.greatest() < *literal
+            && *literal < width.modulus()
+        {
+            let (bits, least, greatest) = (width.bits, width.least(), width.greatest());
+            let message = format!("an `int[{bits}]` is from {least} to {greatest}, so this is never {literal}");
+            let help = format!("to read the bits without a sign, cast to `uint[{bits}]`");
+            self.warn(Diagnostic::warning("qsym::signed_cast", message, expr.span).with_help(help));
+        }
     }
 
     fn real_arithmetic(&mut self, operator: Binary, left: Operand<'a>, right: Operand<'a>) -> Result<Real> {
@@ -132,9 +164,7 @@ impl<'a> Lowering<'a> {
                 if operator == Binary::Divide { quotient } else { remainder }
             }
         };
-        if result.least.bits().max(result.greatest.bits()) > MAX_BITS {
-            return Err(too_large(format!("this integer has more than {MAX_BITS} binary digits"), span));
-        }
+        length(&result, span)?;
         Ok(match left.0.width().zip(right.0.width()).map(|(left, right)| promoted(left, right)) {
             Some(width) => Value::Integer(self.code.wrap(&result, width), Some(width)),
             None => Value::Integer(result, None),
@@ -152,21 +182,30 @@ impl<'a> Lowering<'a> {
     }
 
     fn bitwise(&mut self, operator: Binary, left: Operand<'a>, right: Operand<'a>) -> Result<Value> {
-        let (model, size) = match (&left.0, &right.0) {
-            (Value::Bits(bits), Value::Bits(_) | Value::Integer(_, None))
-            | (Value::Integer(_, None), Value::Bits(bits)) => (Value::Bits(Vec::new()), bits.len().max(1)),
-            (Value::Bit(_), Value::Bit(_)) => (left.0.clone(), 1),
+        let width = [left.0.width(), right.0.width()].into_iter().flatten().reduce(promoted);
+        let width =
+            width.filter(|width| !overflows(operator, *width, &left.0) && !overflows(operator, *width, &right.0));
+        let (model, xs, ys) = match (&left.0, &right.0, width) {
+            (Value::Bit(x), Value::Bit(y), _) => (left.0.clone(), vec![x.clone()], vec![y.clone()]),
+            (Value::Bits(bits), Value::Bits(_) | Value::Integer(_, None), Some(_))
+            | (Value::Integer(_, None), Value::Bits(bits), Some(_)) => {
+                let size = bits.len().max(1);
+                (
+                    Value::Bits(Vec::new()),
+                    self.bits(&left.0, size, left.1.span)?,
+                    self.bits(&right.0, size, right.1.span)?,
+                )
+            }
             _ => {
-                let width = [left.0.width(), right.0.width()].into_iter().flatten().reduce(promoted);
-                (Value::Integer(Integer::constant(0), width), width.map_or(DEFAULT_WIDTH + 1, |width| width.bits))
+                let (x, y) = (self.integer(&left.0, left.1.span)?, self.integer(&right.0, right.1.span)?);
+                let size = match width {
+                    Some(width) => width.bits,
+                    None => length(&x, left.1.span)?.max(length(&y, right.1.span)?) + 1,
+                };
+                (Value::Integer(Integer::constant(0), width), self.code.digits(&x, size), self.code.digits(&y, size))
             }
         };
-        let mut digits = |(value, expr): &Operand| match model {
-            Value::Integer(..) => self.integer(value, expr.span).map(|integer| self.code.digits(&integer, size)),
-            _ => self.bits(value, size, expr.span),
-        };
-        let pairs = digits(&left)?.into_iter().zip(digits(&right)?);
-        let bits = pairs.map(|(x, y)| match operator {
+        let bits = xs.into_iter().zip(ys).map(|(x, y)| match operator {
             Binary::BitAnd => Bit::all([x, y]),
             Binary::BitOr => Bit::any([x, y]),
             _ => self.code.xor(&x, &y),

@@ -38,7 +38,8 @@ pub struct Names<'a> {
     scopes: Vec<BTreeMap<&'a str, Binding>>,
     /// The calls being inlined, each with the position of its outermost scope.
     calls: Vec<(&'a str, usize)>,
-    defined: BTreeMap<&'a str, Callable<'a>>,
+    /// Each with the place of its name.
+    defined: BTreeMap<&'a str, (Callable<'a>, Span)>,
     /// Each header holds the gates of those before it.
     header: Header,
     physical: BTreeMap<u32, Reg>,
@@ -163,21 +164,23 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    /// A definition hides a standard gate of its name.
+    /// A definition hides a standard gate of its name, from there on.
     pub(super) fn define(&mut self, name: &'a Name, callable: Callable<'a>) -> Result<()> {
         self.require_global("a definition", name.span)?;
-        match self.names.defined.insert(&name.text, callable) {
+        match self.names.defined.insert(&name.text, (callable, name.span)) {
             Some(_) => Err(error("qsym::duplicate", format!("`{}` is already defined", name.text), name.span)),
             None => Ok(()),
         }
     }
 
     pub(super) fn callable(&self, name: &Name) -> Result<Callable<'a>> {
-        if let Some(callable) = self.names.defined.get(name.text.as_str()) {
-            return Ok(*callable);
+        let standard = library::find(&name.text);
+        match (self.names.defined.get(name.text.as_str()), standard.filter(|gate| gate.header <= self.names.header)) {
+            (Some((callable, place)), included) if included.is_none() || *place < name.span => return Ok(*callable),
+            (_, Some(gate)) => return Ok(Callable::Standard(gate)),
+            _ => {}
         }
-        let help = match library::find(&name.text) {
-            Some(gate) if gate.header <= self.names.header => return Ok(Callable::Standard(gate)),
+        let help = match standard {
             Some(gate) if gate.header == Header::Legacy || self.version == crate::ast::Version::Two => {
                 "it is in `qelib1.inc`: include that, or define it with `gate`".to_owned()
             }

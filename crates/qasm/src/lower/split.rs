@@ -2,7 +2,10 @@
 //!
 //! Such an expression fails with an error and leaves a request. A statement that can be split then starts again:
 //! it tests the expression, and is lowered in each branch with the value assumed. Any other statement lets the error
-//! stand. A case that is an error of the run, such as an index out of range, aborts, unless every case is one.
+//! stand. Calls and measurements that came before the request stay where they are, and are not repeated.
+//!
+//! Within a case, an error of the run, such as an index out of range, aborts the runs that reach it. It is reported
+//! only if every run through every case does.
 
 use super::Lowering;
 use super::value::Value;
@@ -12,7 +15,8 @@ use crate::error::{Help, Result, unsupported};
 use qsym_algebra::Rational;
 use qsym_lattice::Affine;
 use qsym_program::StatementKind;
-use qsym_syntax::Span;
+use qsym_syntax::{Diagnostic, Span};
+use std::collections::BTreeMap;
 
 const MAX_CASES: i64 = 256;
 const ERRORS_OF_THE_RUN: [&str; 3] = ["qsym::out_of_range", "qsym::register_twice", "qsym::division_by_zero"];
@@ -22,6 +26,8 @@ pub struct Splits<'a> {
     /// The expression, and the values to try.
     request: Option<(&'a Expr, Vec<Rational>)>,
     assumed: Vec<Assumption>,
+    /// The results of the calls and measurements that the current statement has made.
+    pub performed: BTreeMap<Span, Value>,
 }
 
 struct Assumption {
@@ -38,11 +44,10 @@ impl Splits<'_> {
         self.request = None;
     }
 
-    pub fn assumed(&self, expr: &Expr) -> Option<Value> {
-        self.assumed
-            .iter()
-            .find(|assumption| assumption.span == expr.span)
-            .map(|assumption| assumption.constant.clone())
+    /// The value of an expression that must not be evaluated again.
+    pub fn settled(&self, expr: &Expr) -> Option<Value> {
+        let assumed = self.assumed.iter().find(|assumption| assumption.span == expr.span);
+        assumed.map(|assumption| &assumption.constant).or(self.performed.get(&expr.span)).cloned()
     }
 
     fn implied(&self, integer: &Integer) -> Option<Rational> {
@@ -77,19 +82,27 @@ impl<'a> Lowering<'a> {
         Err(unsupported("a value here that is known only at run time", expr.span).help(help))
     }
 
+    /// Within a case, turns an error of the run into an abort.
+    pub(super) fn abort_on(&mut self, error: Box<Diagnostic>) -> Result<()> {
+        if self.splits.assumed.is_empty() || !ERRORS_OF_THE_RUN.contains(&error.code) {
+            return Err(error);
+        }
+        self.code.free(StatementKind::Abort);
+        Ok(())
+    }
+
     /// Lowers a statement that neither declares nor jumps, split into as many cases as it needs.
     pub(super) fn by_cases(&mut self, lower: &dyn Fn(&mut Self) -> Result<()>) -> Result<()> {
-        let error = match self.apart(lower) {
-            Ok(((), statements)) => {
-                self.code.statements.extend(statements);
-                return Ok(());
-            }
-            Err(error) => error,
-        };
+        let (start, performed) = (self.code.statements.len(), self.splits.performed.len());
+        let Err(error) = lower(self) else { return Ok(()) };
         let Some((expr, values)) = self.splits.request.take() else { return Err(error) };
+        if self.splits.performed.len() == performed {
+            self.code.statements.truncate(start);
+        }
         let value = self.evaluate(expr)?;
         let integer = self.integer(&value, expr.span)?;
-        let (mut cases, mut failure) = (Vec::new(), None);
+        let performed = self.splits.performed.clone();
+        let (mut cases, mut failures) = (Vec::new(), Vec::new());
         for case in values {
             self.grow(1, expr.span)?;
             let constant = match &value {
@@ -98,19 +111,16 @@ impl<'a> Lowering<'a> {
             };
             let form = integer.form.clone();
             self.splits.assumed.push(Assumption { span: expr.span, form, value: case.clone(), constant });
-            let lowered = self.doubtful(|this| this.nested(expr.span, |this| this.by_cases(lower)));
+            let lowered = self.doubtful(|this| {
+                this.nested(expr.span, |this| this.by_cases(lower)).inspect_err(|error| failures.push(error.clone()))
+            });
             self.splits.assumed.pop();
-            match lowered {
-                Ok(((), statements)) => cases.push((case, statements)),
-                Err(error) if ERRORS_OF_THE_RUN.contains(&error.code) => failure = Some(error),
-                Err(error) => return Err(error),
-            }
+            self.splits.performed.clone_from(&performed);
+            cases.push((case, lowered?.1));
         }
-        if let Some(error) = failure.filter(|_| cases.is_empty()) {
-            return Err(error);
-        }
+        let all_fail = failures.len() == cases.len();
         let otherwise = self.code.apart(|code| code.free(StatementKind::Abort));
         self.code.dispatch(&integer, cases, &otherwise);
-        Ok(())
+        failures.pop().filter(|_| all_fail).map_or(Ok(()), Err)
     }
 }

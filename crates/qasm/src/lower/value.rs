@@ -10,7 +10,7 @@ use qsym_lattice::Reg;
 use qsym_syntax::{Diagnostic, Span};
 
 /// The width of an `int` or `uint` that states none.
-pub const DEFAULT_WIDTH: usize = 64;
+const DEFAULT_WIDTH: usize = 64;
 const MAX_REGISTER: usize = 4096;
 pub const MAX_WIDTH: usize = 1024;
 

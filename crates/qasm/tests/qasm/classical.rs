@@ -87,6 +87,37 @@ fn assignments_wrap_and_read_before_they_write() {
 }
 
 #[test]
+fn bitwise_operators_keep_every_digit_of_a_literal() {
+    for (program, value) in [
+        ("int n = ((1 << 70) | 1) >> 69;", 2),
+        ("uint[8] a; a = 1; int n = a | 256;", 257),
+        ("int[8] a; a = -1; int n = a & 255;", 255),
+        ("int[4] a; a = 1; int n = a ^ -32;", -31),
+        ("uint[2] a = 1; uint[8] b; b = 7; int n = a | (b + 1);", 9),
+        ("bit[2] c = \"01\"; int n = c ^ 4;", 5),
+        ("bit[2] c = \"01\"; int n = ~(c ^ 3);", 1),
+        ("uint[4] a; a = 7; int n = ~(a & ~1);", 9),
+    ] {
+        assert_eq!(mean(&lower(program), "n"), value.into(), "{program}");
+    }
+}
+
+#[test]
+fn a_case_aborts_only_where_the_run_reaches_its_error() {
+    let start = "qubit[2] q; qubit[2] r; qubit s; h s; uint[1] k = measure s;";
+    for (program, ends, flips) in [
+        ("def f(qubit a, uint[1] j) { if (j < 1) x r[j + 1]; } f(q[k], k);", ratio(1, 1), ratio(1, 2)),
+        ("def f(qubit a, uint[1] j) { if (j > 0) return; x r[j + 1]; } f(q[k], k);", ratio(1, 1), ratio(1, 2)),
+        ("def f(qubit a, uint[1] j) { x a; x r[j + 1]; } f(q[k], k);", ratio(1, 2), ratio(3, 2)),
+        ("int n; n = 6 / (k + 1) + int(k != 0 && 6 / k > 1);", ratio(1, 1), ratio(0, 1)),
+        ("int n; n = 6 / (k + 1) + int(k == 0 && 6 / k > 1);", ratio(1, 2), ratio(0, 1)),
+    ] {
+        let circuit = lower(&format!("{start} {program}"));
+        assert_eq!((terminates(&circuit), uses(&circuit, &["X"])), (ends, flips), "{program}");
+    }
+}
+
+#[test]
 fn a_narrow_counter_ends_a_loop_by_wrapping() {
     assert_eq!(rounds(&lower("uint[3] n = 1; while (n != 0) n += 1;")), 7.into());
     assert_eq!(rounds(&lower("int[32] n = 2147483645; while (n > 0) n += 1;")), 3.into());

@@ -56,6 +56,26 @@ fn arguments_are_passed_by_value() {
 }
 
 #[test]
+fn calls_run_once_and_from_left_to_right() {
+    // `next` gives 1, 0, 1, …
+    let start = "qubit q; qubit[2] r; bit[2] c; int n; def next(qubit a) -> bit { x a; return measure a; } \
+                 def zero(qubit a) -> int { x a; return 0; }";
+    for (program, calls, value) in [
+        ("c[zero(q)] ^= 1; n = c;", 1, 1),
+        ("c[next(q)] ^= 1; n = c;", 1, 2),
+        ("let a = r[zero(q)];", 1, 0),
+        ("let a = c[zero(q)];", 1, 0),
+        ("n = 10 * next(q) + (1 << next(q));", 2, 11),
+        ("n = (4 << next(q)) + 100 * next(q) + (1 << next(q));", 3, 10),
+        ("n = int(next(q) && next(q)) + (2 << next(q));", 3, 4),
+        ("for int k in [1:3] n += next(q);", 3, 2),
+    ] {
+        let circuit = lower(&format!("{start} {program}"));
+        assert_eq!((uses(&circuit, &["X"]), mean(&circuit, "n")), (calls.into(), value.into()), "{program}");
+    }
+}
+
+#[test]
 fn what_a_known_condition_skips_is_not_lowered() {
     let circuit = lower("qubit[3] q; for int k in [0:5] { if (k == 2) break; if (k > 0) cx q[k - 1], q[k + 1]; }");
     assert_eq!(steps(&circuit), 1.into());

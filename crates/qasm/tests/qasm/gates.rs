@@ -86,6 +86,20 @@ fn a_defined_gate_is_charged_whole_or_by_its_body() {
 }
 
 #[test]
+fn a_loop_in_a_gate_is_inverted_whatever_its_variable_is_called() {
+    let gate = "gate g a { for uint[2] k in [1:2] ry(pi * k / 3) a; }";
+    assert_eq!(mean(&lower(&format!("{gate} int k; k = 1; qubit q; inv @ g q; bit c = measure q;")), "c"), 1.into());
+}
+
+#[test]
+fn a_definition_takes_the_name_of_a_built_in_gate_and_not_its_uses() {
+    let circuit = lower("gate T a { t a; t a; } qubit q; T q; t q;");
+    assert_eq!((uses(&circuit, &["T"]), uses(&circuit, &["t"])), (1.into(), 3.into()));
+    let circuit = lower("gate g a { x a; } gate x a {} qubit q; g q; x q; bit c = measure q;");
+    assert_eq!(mean(&circuit, "c"), 1.into());
+}
+
+#[test]
 fn modifiers_rename_gates() {
     let circuit = lower(
         "gate g a { t a; } qubit[3] q; inv @ t q[0]; inv @ g q[0]; pow(3) @ t q[0]; ctrl @ t q[0], q[1];
@@ -147,10 +161,13 @@ fn inputs_take_their_settings() {
 }
 
 #[test]
-fn lost_remainders_and_rounded_angles_are_warned_of() {
+fn likely_slips_are_warned_of() {
     let codes = |text: &str| lower(text).warnings.iter().map(|warning| warning.code).collect::<Vec<_>>();
     assert_eq!(codes("qubit q; rz(arccos(3 / 5)) q;"), ["qsym::integer_division"]);
     assert_eq!(codes("qubit q; for int k in [1:3] rz(k / 4 * pi) q;"), ["qsym::integer_division"]);
     assert_eq!(codes("const int n = 3; qubit[n] q; h q[n / 2]; rz(pi / 4) q[4 / 2];"), [""; 0]);
     assert_eq!(codes("angle[2] a = 1.5; angle[2] b = pi;"), ["qsym::rounded_angle"]);
+    assert_eq!(codes("qubit q; const int k = 1; rz(k / 4 + sin(0)) q;"), ["qsym::integer_division"]);
+    assert_eq!(codes("bit[2] c; bool b = int[2](c) == 3;"), ["qsym::signed_cast"]);
+    assert_eq!(codes("bit[2] c; bool b = int[2](c) == 1 || uint[2](c) == 3;"), [""; 0]);
 }

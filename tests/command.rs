@@ -35,6 +35,11 @@ pub fn trials() -> Vec<Trial> {
         a_large_operator_is_summarised,
         a_simulation_agrees_with_the_closed_form,
         examples_and_completions_print,
+        a_derivation_shows_the_recurrence_of_a_counter,
+        a_finite_runtime_settles_the_probability_of_ending,
+        a_power_sum_captures_no_parameter,
+        nested_outcomes_have_names_of_their_own,
+        latex_keeps_a_divisor_on_its_side_of_an_operator,
     ]
 }
 
@@ -223,4 +228,39 @@ fn examples_and_completions_print() {
     let undescribed = examples["examples"].as_array().unwrap().iter().find(|example| example["description"] == "");
     assert_eq!(undescribed, None, "a program of the corpus opens with a comment");
     assert!(run("completions bash", "").stdout.contains("--timeout"));
+}
+
+fn a_derivation_shows_the_recurrence_of_a_counter() {
+    // Down by one with probability 1/3, and otherwise by two.
+    let program = "nat k; qubit c;
+        while (k > 1) { c := (|0> + sqrt(2)*|1>)/sqrt(3); if (c == 0) { k := k - 1; } else { k := k - 2; } }";
+    let text = run("derive - --of ert --explain", program).stdout;
+    assert!(text.contains("X(k) = C(k) + 2/3·[k ≥ 2]·X(k − 2) + 1/3·[k ≥ 2]·X(k − 1)"), "{text}");
+    // On 0 the walker steps left and on 1 it stays, within one Kraus operator.
+    let text = run("derive corpus/tutorial/walk.qr --of ert --explain", "").stdout;
+    assert!(["X(a, b) = C(a, b)", ": q → q − 1\n", ": q → q\n"].iter().all(|part| text.contains(part)), "{text}");
+}
+
+fn a_finite_runtime_settles_the_probability_of_ending() {
+    let text = run("derive corpus/tutorial/walk.qr --of ert --of terminates --explain", "").stdout;
+    assert!(text.contains("terminates = [q ≥ 0]\n") && text.contains("Rule `settled`"), "{text}");
+}
+
+fn a_power_sum_captures_no_parameter() {
+    // The sum of the squares of the roots of z² − xz − 1 is x² + 2.
+    let program = "param x in (0, 1); nat k;";
+    let object = reply("derive - --of 'wp(powersum(z^2 - x*z - 1, k, z)^2)'", program, 0);
+    let written = object["results"][0]["expectation"].as_str().unwrap();
+    reply("check -", &format!("{program} claim [k == 2] * ({written}) == [k == 2] * (x^2 + 2)^2;"), 0);
+}
+
+fn nested_outcomes_have_names_of_their_own() {
+    let program = "nat a, b; measure a as n { measure b as m { reward(n + 2*m); } }";
+    let text = run("derive - --of 'wp(0)' --explain", program).stdout;
+    assert!(text.contains("// outcome1 + 2·outcome2\n"), "{text}");
+}
+
+fn latex_keeps_a_divisor_on_its_side_of_an_operator() {
+    let text = run("rewrite '(|0><1| + |1><2| + |2><5|)[k] / (k^2 + 1)' --explain --latex", "").stdout;
+    assert!(text.lines().next().is_some_and(|first| first.contains(")_{k} / (k^{2} + 1)")), "{text}");
 }

@@ -4,7 +4,7 @@ use qsym_algebra::{Angle, Rational, Scalar, Symbol, conditions};
 use qsym_calculus::{Analysis, Outcome};
 use qsym_elaborate::{Module, Options, Setting};
 use qsym_lattice::Reg;
-use qsym_operator::{Expectation, Value, order};
+use qsym_operator::{Expectation, Extended, order};
 use qsym_program::{CostModel, Ket, Program};
 use qsym_rewrite::{Style, Writer, print};
 use qsym_simulate::Settings;
@@ -31,8 +31,8 @@ fn agrees_with_simulation(program: &Program, runtime: &Expectation, terminates: 
         &Settings { steps: 600, ..Settings::default() },
     );
     let number = |form: &Expectation| match form.value(&ket) {
-        Value::Finite(value) => value.to_complex().unwrap().re,
-        Value::Infinite => f64::INFINITY,
+        Extended::Finite(value) => value.to_complex().unwrap().re,
+        Extended::Infinite => f64::INFINITY,
     };
     let (time, chance) = (number(runtime), number(terminates));
     assert!(

@@ -19,6 +19,7 @@ mod scalar;
 mod symbolic;
 #[cfg(test)]
 mod tests;
+pub mod value;
 mod written;
 
 pub use linear::{Definiteness, Matrix, Span, SparseVector};

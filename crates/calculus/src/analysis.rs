@@ -74,10 +74,8 @@ impl<'p> Analysis<'p> {
                     .unwrap_or_else(|| limit::exceed(format!("no statement is labelled {label}"))),
             ),
         };
-        let pays =
-            Statement::walk(body).any(|statement| matches!(statement.kind, qsym_program::StatementKind::Reward(_)));
         let (cost, order, post) = match query.kind {
-            QueryKind::Wp if pays => (CostModel::rewards(), 1, query.post.clone()),
+            QueryKind::Wp if Statement::any_reward(body) => (CostModel::rewards(), 1, query.post.clone()),
             QueryKind::Wp => (CostModel::default(), 1, query.post.clone()),
             QueryKind::Wlp => (CostModel::default(), 1, complement(&query.post)),
             QueryKind::Ert => (cost.clone(), 1, query.post.clone()),

@@ -5,7 +5,7 @@ use crate::lemma::Lemma;
 use crate::transformer::Precision;
 use qsym_algebra::Rational;
 use qsym_operator::order::{self, Certificate};
-use qsym_operator::{Claim, Expectation, Query, Relation, Side, Value};
+use qsym_operator::{Claim, Expectation, Extended, Query, Relation, Side};
 use qsym_program::{CostModel, Ket};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,8 +23,8 @@ pub struct Witness {
     pub state: Ket,
     /// The index k, where the comparison is a step of a chain.
     pub index: Option<Rational>,
-    pub left: Value,
-    pub right: Value,
+    pub left: Extended,
+    pub right: Extended,
 }
 
 /// One inequality that was proved.

@@ -15,4 +15,5 @@ mod space;
 
 pub use analysis::Analysis;
 pub use budget::Effort;
-pub use query::{Observable, Query, Remaining, Value};
+pub use qsym_algebra::value::Value;
+pub use query::{Observable, Query, Remaining};

@@ -1,20 +1,8 @@
-//! Questions about the runs from one state, and their answers.
+//! Questions about the runs from one state.
 
 use qsym_algebra::Scalar;
 use qsym_lattice::{Point, Reg};
 use qsym_program::{CostModel, Statement};
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Value {
-    Exact(Scalar),
-    Infinite,
-    /// True bounds. `upper` may be ∞. `why` says what kept the value from being exact.
-    Between {
-        lower: f64,
-        upper: f64,
-        why: String,
-    },
-}
 
 type Entries<'a> = Box<dyn Fn(&Point, &Point) -> Scalar + 'a>;
 

@@ -3,6 +3,7 @@
 //! They are enclosed in complex balls with an unbounded binary exponent, so signs and bounds are certain.
 
 use crate::{ExpPoly, Monomial, Point, PowerSum};
+use qsym_algebra::value::floats_around;
 use qsym_algebra::{Interval, Rational, Scalar, limit};
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -34,18 +35,6 @@ pub fn enclose_sum(quotients: &[(ExpPoly, ExpPoly, Point)]) -> Option<(f64, f64)
     let exponent = sum.exponent.clamp((-FLOAT_RANGE - length).into(), FLOAT_RANGE.into());
     let unit = Rational::from(2).pow(exponent.to_i64()?);
     Some(floats_around(&Interval { lower: (&sum.re - &sum.radius) * &unit, upper: (sum.re + sum.radius) * unit }))
-}
-
-/// The interval rounded outwards.
-pub fn floats_around(interval: &Interval) -> (f64, f64) {
-    let below = |bound: &Rational| {
-        let mut float = bound.to_f64().clamp(f64::MIN, f64::MAX);
-        while Rational::from_f64(float).is_some_and(|exact| exact > *bound) {
-            float = float.next_down();
-        }
-        float
-    };
-    (below(&interval.lower), 0.0 - below(&-&interval.upper))
 }
 
 /// The disc around (re + i·im)·2^exponent of radius radius·2^exponent. All four are integers once rounded.

@@ -19,7 +19,7 @@ mod vanishing;
 pub use affine::{Affine, Substitution};
 pub use constraint::Constraint;
 pub use exp_poly::ExpPoly;
-pub use far::{enclose_sum, floats_around};
+pub use far::enclose_sum;
 pub use growth::is_bounded;
 pub use monomial::{Monomial, PowerSum};
 pub use point::{Point, translation};

@@ -3,7 +3,7 @@
 use crate::block::CHEAP;
 use crate::factor::dimension;
 use crate::{Coefficient, Operator, Piece};
-use qsym_algebra::{Scalar, limit};
+use qsym_algebra::{Scalar, conditions, limit};
 use qsym_lattice::{Affine, Constraint, Kind, Reg, Region, Substitution, partition};
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -151,7 +151,9 @@ fn joined(wide: &Piece, narrow: &Piece) -> Option<Piece> {
     let continued = wide.coefficient.substitute(&solved)?;
     // Cancelling could hide a zero of the denominator.
     let denominator = wide.coefficient.denominator().substitute(&solved);
-    if denominator.as_constant().is_none() && denominator != *narrow.coefficient.denominator() {
+    let ratio =
+        || denominator.divide(narrow.coefficient.denominator())?.as_constant().filter(|ratio| !ratio.has_symbols());
+    if denominator.as_constant().is_none() && conditions::quietly(ratio).is_none() {
         return None;
     }
     let mut blocks = continued.terms().values().zip(narrow.coefficient.terms().values());

@@ -14,11 +14,20 @@ pub struct Expectation {
     pub infinite: Operator,
 }
 
-/// An expected value.
+/// An exact expected value: a number or ∞.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Value {
+pub enum Extended {
     Finite(Scalar),
     Infinite,
+}
+
+impl From<Extended> for qsym_algebra::value::Value {
+    fn from(value: Extended) -> Self {
+        match value {
+            Extended::Finite(number) => Self::Exact(number),
+            Extended::Infinite => Self::Infinite,
+        }
+    }
 }
 
 impl From<Operator> for Expectation {
@@ -84,13 +93,13 @@ impl Expectation {
     }
 
     /// The value on the normalised state. With parameters, it holds where ⟨ψ|N|ψ⟩ is zero or not as it is in general.
-    pub fn value(&self, ket: &Ket) -> Value {
+    pub fn value(&self, ket: &Ket) -> Extended {
         // Inverting records the condition.
         if self.infinite.form(ket).inv().is_some() {
-            return Value::Infinite;
+            return Extended::Infinite;
         }
         let norm: Scalar = ket.amplitudes.iter().map(|(_, amplitude)| amplitude.norm_sqr()).sum();
-        Value::Finite(self.finite.form(ket) * norm.inv().unwrap_or_default())
+        Extended::Finite(self.finite.form(ket) * norm.inv().unwrap_or_default())
     }
 }
 

@@ -25,13 +25,13 @@ pub use block::Block;
 pub use claim::{Claim, Justification, Query, QueryKind, Relation, Side};
 pub use coefficient::Coefficient;
 pub use coordinates::{coordinates, coordinates_with};
-pub use expectation::{Expectation, Value};
+pub use expectation::{Expectation, Extended};
 pub use factor::{Factor, digits, dimension, index};
 pub use kraus::Kraus;
 pub use operator::Operator;
 pub use piece::Piece;
 pub use product::Product;
-pub use series::{State, StateError, StateValue, Summand};
+pub use series::{State, StateError, Summand};
 
 #[cfg(test)]
 mod tests;

@@ -99,6 +99,11 @@ pub enum Reward {
 }
 
 impl Statement {
+    /// Whether a `reward` stands anywhere in `body`.
+    pub fn any_reward(body: &[Statement]) -> bool {
+        Self::walk(body).any(|statement| matches!(statement.kind, StatementKind::Reward(_)))
+    }
+
     pub fn new(kind: StatementKind, location: Location) -> Self {
         Self { kind, label: None, location, free: false }
     }
@@ -139,10 +144,6 @@ impl Statement {
 impl Program {
     pub fn labelled(&self, label: &str) -> Option<&Statement> {
         Statement::walk(&self.body).find(|statement| statement.label.as_deref() == Some(label))
-    }
-
-    pub fn has_rewards(&self) -> bool {
-        Statement::walk(&self.body).any(|statement| matches!(statement.kind, StatementKind::Reward(_)))
     }
 
     pub fn name(&self, reg: Reg) -> Option<&str> {

@@ -7,7 +7,7 @@ use crate::derive::{Answer, Findings};
 use crate::input::Loaded;
 use crate::parameters::{Cases, Stretch};
 use crate::show::{Notation, Style};
-use crate::value::Value;
+use qsym_algebra::value::Value;
 use qsym_algebra::{Angle, Rational, Scalar, Symbol, limit, progress};
 use qsym_forward::Effort;
 use qsym_lattice::{Kind, Reg};
@@ -217,5 +217,28 @@ fn parameter_values(stretch: &Stretch, (from, to): (f64, f64)) -> Vec<f64> {
             let count = (f64::from(PARAMETER_POINTS) * (upper - lower) / (to - from)).ceil().max(2.0) as u32;
             (0..count).map(|k| lower + (upper - lower) * (f64::from(k) + 0.5) / f64::from(count)).collect()
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::derive::{Request, derive};
+    use crate::input::Input;
+
+    #[test]
+    fn a_plot_is_exact_where_only_the_closed_form_is_missing() {
+        let input = Input::parse(&Source::new("", "nat n, m; while (0 < n < m) { n := 2*n; }")).unwrap();
+        let cases =
+            derive(&input, &Request { queries: vec!["ert".into()], ..Request::default() }, Clock::default()).unwrap();
+        let wish = Wish { along: Some("m=30..35"), state: Some("n=1"), beside: &[] };
+        let samples = &plot(&cases, &wish, Clock::default()).unwrap().curves[0].runs[0];
+        // Two steps for each of ⌈log₂ m⌉ rounds, and the last test.
+        let sample = |m: i32| Sample {
+            x: m.into(),
+            lower: 2.0 * f64::from(m).log2().ceil() + 1.0,
+            upper: 2.0 * f64::from(m).log2().ceil() + 1.0,
+        };
+        assert_eq!(*samples, (30..=35).map(sample).collect::<Vec<_>>());
     }
 }

@@ -34,7 +34,6 @@ mod openqasm;
 mod parameters;
 mod show;
 mod simulation;
-mod value;
 
 pub use error::Error;
 pub use library::{Answer, Claim, Formula, Program, Value, Verdict, Witness};

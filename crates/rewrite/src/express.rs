@@ -89,6 +89,30 @@ fn ket_sites(term: &Term) -> Option<&[Term]> {
     }
 }
 
+/// What would go below the bar of a product.
+fn divisors(term: &Term) -> Vec<&Term> {
+    match term.op() {
+        Op::Mul => term.args().iter().flat_map(divisors).collect(),
+        Op::Div => [divisors(&term.args()[0]), vec![&term.args()[1]]].concat(),
+        _ => Vec::new(),
+    }
+}
+
+/// Whether `operator` may change a register that `function` reads, so that the two do not commute.
+fn may_move(operator: &Term, function: &Term) -> bool {
+    let reads = |site: Option<&Term>| {
+        function.walk().any(|part| match part.op() {
+            Op::Site(_) => site.is_none_or(|site| site == part),
+            op => matches!(op, Op::Given(_)),
+        })
+    };
+    operator.walk().any(|part| match part.op() {
+        Op::Atom(_) => part.args().iter().any(|site| reads(Some(site))),
+        Op::Given(_) => reads(None),
+        _ => false,
+    })
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Express<'a> {
     names: &'a Names,
@@ -127,7 +151,12 @@ impl<'a> Express<'a> {
             Op::Variable(variable) => name(variable),
             Op::Given(_) | Op::Form(_) => name("…"),
             Op::Floor => call("floor", args()),
-            Op::PowerSum(poly) => call("powersum", vec![self.polynomial(poly), arg(0)]),
+            Op::PowerSum(poly) => {
+                let mut symbols = poly.coefficients().iter().flat_map(Scalar::symbols);
+                let own = symbols.any(|symbol| symbol.name() == "x").then(|| self.names.fresh(&["z"], 0));
+                let polynomial = self.polynomial(poly, own.as_deref().unwrap_or("x"));
+                call("powersum", [polynomial, arg(0)].into_iter().chain(own.as_deref().map(name)).collect())
+            }
             Op::Cos(turns) | Op::Sin(turns) => {
                 let mut angle = Fraction::default();
                 let half_turns = turns * Rational::from(2);
@@ -189,10 +218,23 @@ impl<'a> Express<'a> {
     fn gather(self, term: &Term, into: &mut Fraction) {
         match term.op() {
             Op::Number(value) => self.gather_number(&value.written(), into, false),
-            Op::Mul => term.args().iter().for_each(|factor| self.gather(factor, into)),
+            Op::Mul => {
+                for (at, factor) in term.args().iter().enumerate() {
+                    let others = || term.args().iter().enumerate().filter(|other| other.0 != at);
+                    match divisors(factor).iter().any(|divisor| others().any(|other| may_move(other.1, divisor))) {
+                        true => into.after.push(self.term(factor)),
+                        false => self.gather(factor, into),
+                    }
+                }
+            }
             Op::Div => {
-                self.gather(&term.args()[0], into);
-                into.below.extend(term.args()[1].parts(&Op::Mul).iter().map(|factor| self.term(factor)));
+                // The divisor commutes with the whole dividend, but perhaps not with its factors.
+                let (dividend, divisor) = (&term.args()[0], &term.args()[1]);
+                match dividend.parts(&Op::Mul).iter().filter(|factor| may_move(factor, divisor)).count() {
+                    0 | 1 => self.gather(dividend, into),
+                    _ => into.after.push(self.term(dividend)),
+                }
+                into.below.extend(divisor.parts(&Op::Mul).iter().map(|factor| self.term(factor)));
             }
             _ if into.after.is_empty() && (term.is_function() || *term.op() == Op::Add) => {
                 into.above.push(self.term(term));
@@ -258,12 +300,16 @@ impl<'a> Express<'a> {
         }
     }
 
-    /// In `x`, with the denominators of rational coefficients cleared.
-    fn polynomial(self, poly: &Poly) -> Expr {
+    /// With the denominators of rational coefficients cleared.
+    fn polynomial(self, poly: &Poly, variable: &str) -> Expr {
         let rationals = poly.coefficients().iter().filter_map(Scalar::as_rational);
         let scale = rationals.fold(Rational::one(), |scale, value| scale.lcm(&value.denom()));
         let terms = poly.coefficients().iter().enumerate().rev().map(|(degree, coefficient)| {
-            Written::scaled(&scale, vec![coefficient.written(), Written::Symbol("x".into()).power(degree)], Vec::new())
+            Written::scaled(
+                &scale,
+                vec![coefficient.written(), Written::Symbol(variable.into()).power(degree)],
+                Vec::new(),
+            )
         });
         self.written(&Written::sum(terms.collect()))
     }

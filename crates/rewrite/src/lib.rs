@@ -22,7 +22,7 @@ mod writer;
 
 pub use print::{Style, print};
 pub use read::{Evaluate, unplaced_registers};
-pub use rules::{Rules, rule_names};
+pub use rules::Rules;
 pub use simplify::{Simplified, Step};
 pub use tables::{SolveLoop, Table, TableStep, Transformed, transform};
 pub use writer::Writer;

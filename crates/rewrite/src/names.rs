@@ -3,12 +3,14 @@
 use crate::op::{Atom, Op};
 use crate::term::index_number;
 use qsym_lattice::Reg;
-use qsym_program::Program;
+use qsym_program::{Program, Statement, StatementKind};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Names {
     registers: BTreeMap<Reg, String>,
+    /// The variables that hold the outcomes of measurements, sorted.
+    outcomes: Vec<Reg>,
     /// Everything that is declared, and so is no built-in and no fresh name.
     declared: BTreeSet<String>,
 }
@@ -18,15 +20,23 @@ impl Names {
         declared.extend(program.registers.iter().map(|register| register.name.clone()));
         declared.extend(program.parameters.iter().map(|parameter| parameter.name().to_owned()));
         let registers = program.registers.iter().map(|register| (register.reg, register.name.clone())).collect();
-        Self { registers, declared }
+        let outcome = |statement: &Statement| match statement.kind {
+            StatementKind::Measure { outcome, .. } => outcome,
+            _ => None,
+        };
+        let outcomes: BTreeSet<Reg> = Statement::walk(&program.body).filter_map(outcome).collect();
+        Self { registers, outcomes: outcomes.into_iter().collect(), declared }
     }
 
-    /// A variable that is neither a register nor an index holds the outcome of a measurement.
+    /// A variable that is none of the others is the index of a chain.
     pub fn of(&self, reg: Reg) -> String {
         match (self.registers.get(&reg), index_number(reg)) {
             (Some(name), _) => name.clone(),
             (None, Some(number)) => self.fresh(&["n", "m", "k", "j"], number),
-            (None, None) => self.fresh(&["outcome"], 0),
+            (None, None) => match self.outcomes.binary_search(&reg) {
+                Ok(number) => self.fresh(&["outcome"], number + usize::from(self.outcomes.len() > 1)),
+                Err(_) => self.fresh(&["k"], 0),
+            },
         }
     }
 

@@ -3,7 +3,7 @@
 use qsym_algebra::{Complex64, Scalar};
 use qsym_calculus::Outcome;
 use qsym_forward::{Analysis, Effort, Observable};
-use qsym_operator::{Expectation, Query, QueryKind, Value};
+use qsym_operator::{Expectation, Extended, Query, QueryKind};
 use qsym_program::{CostModel, Ket, Program};
 use qsym_simulate::{Settings, Stop, run};
 use std::fmt;
@@ -70,8 +70,8 @@ impl fmt::Display for Opinion {
 /// By the calculus.
 pub fn derived(outcome: &Outcome, ket: &Ket) -> Opinion {
     let at = |expectation: &Expectation| match expectation.value(ket) {
-        Value::Finite(value) => Opinion::exactly(value),
-        Value::Infinite => Opinion::between(f64::INFINITY, f64::INFINITY),
+        Extended::Finite(value) => Opinion::exactly(value),
+        Extended::Infinite => Opinion::between(f64::INFINITY, f64::INFINITY),
     };
     match outcome {
         Outcome::Exact(exact) => at(exact),
@@ -97,7 +97,12 @@ impl<'a> Goal<'a> {
         let (free, given) = (CostModel::default(), query.post.clone());
         let range = if query.signed { (-1.0, 1.0) } else { (0.0, f64::INFINITY) };
         let (cost, moment, post, range) = match query.kind {
-            QueryKind::Wp => (if program.has_rewards() { CostModel::rewards() } else { free }, 1, given, range),
+            QueryKind::Wp => (
+                if qsym_program::Statement::any_reward(&program.body) { CostModel::rewards() } else { free },
+                1,
+                given,
+                range,
+            ),
             QueryKind::Wlp => (free, 1, (&Expectation::identity().finite - &given.finite).into(), (0.0, 1.0)),
             QueryKind::Ert => (cost.clone(), 1, given, range),
             QueryKind::Terminates => (free, 1, Expectation::identity(), (0.0, 1.0)),

@@ -99,7 +99,7 @@ fn check_laws(case: &Case, module: &Module, analysis: &Analysis, ket: &Ket) -> R
     require("wp is not monotone", Opinion::may_be_below, &wp_a, &wp_sum)?;
     let ert_b = value(format!("ert({b})"))?;
     require("ert is not monotone", Opinion::may_be_below, &ert, &ert_b)?;
-    if !module.program.has_rewards() {
+    if !qsym_program::Statement::any_reward(&module.program.body) {
         let wp_b = value(format!("wp({b})"))?;
         require("wp is not linear", Opinion::agrees_with, &wp_sum, &wp_a.plus(&wp_b).plus(&wp_b))?;
         require("ert(B) is not wp(B) + ert(0)", Opinion::agrees_with, &ert_b, &wp_b.plus(&ert))?;

@@ -190,11 +190,12 @@ impl<'a> Counters<'a> {
 }
 
 fn remark(ansatz: &Ansatz) -> Step {
+    let count = |number: usize, noun: &str| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
     let roots = if ansatz.characteristic.is_some() { ", with the roots of m(z) as bases" } else { "" };
     let text = format!(
-        "the blocks obey Xₙ = Cₙ + ∑ Φⱼ(Xₙ₊ⱼ); {} coefficients were fitted on {} region(s){roots}",
-        ansatz.columns.len(),
-        ansatz.cells.len()
+        "a closed form with {} was fitted to the recurrence on {}{roots}",
+        count(ansatz.columns.len(), "unknown"),
+        count(ansatz.cells.len(), "region")
     );
     Step { polynomial: ansatz.characteristic.clone(), ..Step::new("ansatz", text, &[]) }
 }

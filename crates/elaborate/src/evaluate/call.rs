@@ -27,7 +27,10 @@ impl<'a> Evaluator<'a> {
         match (function, arguments) {
             ("max" | "min", [_, _, ..]) => self.extreme(function == "max", arguments, span),
             ("root", [polynomial, near]) => self.root(polynomial, near, span).map(Value::Number),
-            ("powersum", [polynomial, index]) => self.power_sum(polynomial, index),
+            ("powersum", [polynomial, index]) => self.power_sum(polynomial, index, "x"),
+            ("powersum", [polynomial, index, last]) if let Some(variable) = last.as_name() => {
+                self.power_sum(polynomial, index, variable)
+            }
             ("max" | "min" | "root" | "powersum", _) => Err(arity(name, 2, arguments.len(), span)),
             ("Rx" | "Ry" | "Rz" | "P", [angle]) => {
                 Ok(Value::Unplaced(Unplaced::gate(function, builtin::rotation(function, &self.angle(angle)?))))

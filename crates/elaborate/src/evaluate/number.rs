@@ -23,21 +23,22 @@ pub fn parse(numeral: &str) -> Rational {
 }
 
 impl<'a> Evaluator<'a> {
-    /// In the variable `x`, and not constant.
-    fn polynomial(&mut self, expr: &'a Expr) -> Result<Poly> {
+    /// Not constant.
+    fn polynomial(&mut self, expr: &'a Expr, variable: &'a str) -> Result<Poly> {
         let outside = std::mem::replace(&mut self.context, Region::all());
-        let x = self.bind_index("x");
+        let x = self.bind_index(variable);
         let function = self.function(expr)?;
         self.bound.pop();
         self.context = outside;
         let formula = function.formula().filter(|f| f.is_polynomial() && f.registers().into_iter().eq([x]));
-        let formula = formula.ok_or_else(|| error("qsym::wrong_type", "expected a polynomial in `x`", expr.span))?;
+        let formula = formula
+            .ok_or_else(|| error("qsym::wrong_type", format!("expected a polynomial in `{variable}`"), expr.span))?;
         let power = |k: u32| formula.coefficient(&if k == 0 { Monomial::one() } else { Monomial::power(x, k) });
         Ok(Poly::new((0..=formula.degree()).map(power).collect()))
     }
 
     pub(super) fn root(&mut self, polynomial: &'a Expr, near: &'a Expr, span: Span) -> Result<Scalar> {
-        let poly = self.polynomial(polynomial)?;
+        let poly = self.polynomial(polynomial, "x")?;
         let symbolic = || error("qsym::unsupported", "`root` takes numbers, not parameters", span);
         let target = self.number(near)?.to_complex().ok_or_else(symbolic)?;
         if poly.coefficients().iter().any(Scalar::has_symbols) {
@@ -61,11 +62,11 @@ impl<'a> Evaluator<'a> {
         chosen.and_then(|roots| <[Scalar; 1]>::try_from(roots).ok()).map(|[root]| root).ok_or_else(out_of_reach)
     }
 
-    pub(super) fn power_sum(&mut self, polynomial: &'a Expr, index: &'a Expr) -> Result<Value> {
-        let poly = self.polynomial(polynomial)?;
+    pub(super) fn power_sum(&mut self, polynomial: &'a Expr, index: &'a Expr, variable: &'a str) -> Result<Value> {
+        let poly = self.polynomial(polynomial, variable)?;
         if poly.coefficient(0).is_zero() {
             let error = error("qsym::wrong_type", "0 cannot be a root in `powersum`", polynomial.span);
-            return Err(error.help("divide the polynomial by `x`"));
+            return Err(error.help(format!("divide the polynomial by `{variable}`")));
         }
         let sum = piecewise::power_sum(&poly, &self.function(index)?, &self.context);
         Ok(sum.ok_or_else(|| error("qsym::not_affine", "the index of `powersum` must be affine", index.span))?.into())

@@ -25,7 +25,7 @@ pub use support::support;
 pub(crate) use graph::{Edge, Fraction, Graph};
 pub(crate) use tensor::independent_parts;
 
-use crate::{Expectation, Operator, Value};
+use crate::{Expectation, Extended, Operator};
 use qsym_algebra::{Scalar, conditions, limit};
 use qsym_program::Ket;
 use witness::Vector;
@@ -110,9 +110,9 @@ pub fn compare(lower: &Expectation, upper: &Expectation) -> Verdict {
         None => without_kernel(&upper.infinite, &lower.infinite, &difference),
     };
     let fails = |ket: &Ket| match (lower.value(ket), upper.value(ket)) {
-        (Value::Finite(left), Value::Finite(right)) => is_negative(&(right - left)),
-        (Value::Infinite, Value::Finite(_)) => is_negative(&-lower.infinite.form(ket)),
-        (_, Value::Infinite) => false,
+        (Extended::Finite(left), Extended::Finite(right)) => is_negative(&(right - left)),
+        (Extended::Infinite, Extended::Finite(_)) => is_negative(&-lower.infinite.form(ket)),
+        (_, Extended::Infinite) => false,
     };
     match outcome {
         Ok(certificate) => Verdict::Proved(certificate),

@@ -1,22 +1,22 @@
 //! Values on states of finite support: exact, or enclosed where an exponent is too large, as in 2⁻ⁿ at n = 10¹².
 
-use super::StateValue;
-use crate::{Expectation, Operator, Value};
+use crate::{Expectation, Extended, Operator};
+use qsym_algebra::value::Value;
 use qsym_algebra::{Rational, Scalar, limit};
 use qsym_lattice::{ExpPoly, Point, enclose_sum};
 use qsym_program::Ket;
 
 /// The value on ∑ weight·|ket⟩⟨ket|, normalised.
-pub(super) fn value(expectation: &Expectation, mixture: &[(Scalar, Ket)]) -> StateValue {
+pub(super) fn value(expectation: &Expectation, mixture: &[(Scalar, Ket)]) -> Value {
     let masses =
         mixture.iter().map(|(weight, ket)| weight * ket.amplitudes.iter().map(|(_, a)| a.norm_sqr()).sum::<Scalar>());
     let inverse = masses.clone().sum::<Scalar>().inv().unwrap_or_default();
     let exact = limit::catch(|| {
         let shares = mixture.iter().zip(masses).map(|((_, ket), mass)| match expectation.value(ket) {
-            Value::Finite(value) => Some(value * mass),
-            Value::Infinite => None,
+            Extended::Finite(value) => Some(value * mass),
+            Extended::Infinite => None,
         });
-        shares.sum::<Option<Scalar>>().map_or(StateValue::Infinite, |sum| StateValue::Exact(sum * &inverse))
+        shares.sum::<Option<Scalar>>().map_or(Value::Infinite, |sum| Value::Exact(sum * &inverse))
     });
     match exact {
         Ok(value) => value,
@@ -27,15 +27,15 @@ pub(super) fn value(expectation: &Expectation, mixture: &[(Scalar, Ket)]) -> Sta
     }
 }
 
-fn enclosed(expectation: &Expectation, mixture: &[(Scalar, Ket)], scale: &Scalar) -> Option<StateValue> {
+fn enclosed(expectation: &Expectation, mixture: &[(Scalar, Ket)], scale: &Scalar) -> Option<Value> {
     let infinite = expectation.canonical().infinite;
     if mixture.iter().any(|(_, ket)| infinite.form(ket).inv().is_some()) {
-        return Some(StateValue::Infinite);
+        return Some(Value::Infinite);
     }
     let quotients: Vec<_> =
         mixture.iter().flat_map(|(weight, ket)| terms(&expectation.finite, ket, &(weight * scale))).collect();
     let (lower, upper) = enclose_sum(&quotients)?;
-    Some(StateValue::Between { lower, upper, why: "the exact value is too long to write down".into() })
+    Some(Value::Between { lower, upper, why: "the exact value is too long to write down".into() })
 }
 
 /// The terms of weight·⟨ψ|X|ψ⟩, as quotients that are yet to be evaluated at their points.

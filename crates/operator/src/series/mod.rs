@@ -12,4 +12,3 @@ mod value;
 pub use bounded::{Boundedness, boundedness};
 pub use limit::limit;
 pub use state::{State, StateError, Summand};
-pub use value::StateValue;

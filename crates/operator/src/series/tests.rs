@@ -4,6 +4,7 @@ use super::*;
 use crate::order::{compare, tests::*};
 use crate::{Expectation, Operator};
 use qsym_algebra::Scalar;
+use qsym_algebra::value::Value;
 use qsym_lattice::{Affine, Constraint, ExpPoly, Kind, Reg, Region};
 
 const K: Reg = Reg { id: Reg::SCRATCH, kind: Kind::Nat };
@@ -22,8 +23,8 @@ fn state<const COUNT: usize>(summands: [Summand; COUNT]) -> Result<State, StateE
     State::new(vec![N, C], summands.to_vec())
 }
 
-fn exactly(numerator: i64, denominator: i64) -> StateValue {
-    StateValue::Exact(Scalar::ratio(numerator, denominator))
+fn exactly(numerator: i64, denominator: i64) -> Value {
+    Value::Exact(Scalar::ratio(numerator, denominator))
 }
 
 #[test]
@@ -33,15 +34,15 @@ fn geometric_superpositions_have_exact_values() {
     assert_eq!(geometric.value(&function(int(6) * var(N) + int(2)).into()), exactly(10, 1));
     assert_eq!(geometric.value(&hermitian(lower(N, 1)).into()), exactly(1, 1));
     assert_eq!(geometric.value(&Expectation::infinity(at(N, 0))), exactly(0, 1));
-    assert_eq!(geometric.value(&Expectation::infinity(at(N, 90))), StateValue::Infinite);
+    assert_eq!(geometric.value(&Expectation::infinity(at(N, 90))), Value::Infinite);
 }
 
 #[test]
 fn heavy_tails_diverge_or_are_enclosed() {
     let heavy = state([summand(int(1), var(K).pow(2), 0, true)]).unwrap();
-    assert_eq!(heavy.value(&walk().into()), StateValue::Infinite);
+    assert_eq!(heavy.value(&walk().into()), Value::Infinite);
     assert_eq!(heavy.value(&Operator::diagonal(&from(N, 1), &int(3)).into()), exactly(3, 1));
-    let StateValue::Between { lower, upper, .. } = heavy.value(&at(N, 1).into()) else { panic!() };
+    let Value::Between { lower, upper, .. } = heavy.value(&at(N, 1).into()) else { panic!() };
     let expected = 6.0 / std::f64::consts::PI.powi(2);
     assert!(lower <= upper && (lower - expected).abs() < 1e-13 && (upper - expected).abs() < 1e-13);
 }
@@ -50,11 +51,11 @@ fn heavy_tails_diverge_or_are_enclosed() {
 fn interference_is_taken_before_divergence() {
     let plus = state([0, 1].map(|c| summand(int(1), var(K), c, false))).unwrap();
     assert_eq!(plus.value(&(&function(var(N)) * &on(C, [[1, -1], [-1, 1]])).into()), exactly(0, 1));
-    assert_eq!(plus.value(&walk().into()), StateValue::Infinite);
+    assert_eq!(plus.value(&walk().into()), Value::Infinite);
     // The diagonal diverges, yet ∑ n·(1/n − 1/(n + 1))² is finite.
     let difference = &Operator::identity() - &lower(N, 1);
     let energy = &(&difference.adjoint() * &function(var(N))) * &difference;
-    assert!(matches!(plus.value(&energy.into()), StateValue::Between { .. }));
+    assert!(matches!(plus.value(&energy.into()), Value::Between { .. }));
 }
 
 #[test]
@@ -116,7 +117,7 @@ fn far_values_are_enclosed() {
     let ket =
         qsym_program::Ket { registers: vec![N, Z], amplitudes: vec![(vec![far.into(), (far + 2).into()], 3.into())] };
     let bounds = |operator: Operator| match State::from_ket(&ket).value(&operator.into()) {
-        StateValue::Between { lower, upper, .. } => (lower, upper),
+        Value::Between { lower, upper, .. } => (lower, upper),
         other => panic!("{other:?}"),
     };
     let (lower, upper) = bounds(function(var(N) + halves(N)));

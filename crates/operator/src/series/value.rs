@@ -7,20 +7,9 @@
 use super::state::{Form, State};
 use crate::order;
 use crate::{Block, Expectation, Operator};
+use qsym_algebra::value::{Value, floats_around};
 use qsym_algebra::{Interval, Rational, Scalar, conditions, limit};
-use qsym_lattice::{ExpPoly, Reg, Sign, Total, floats_around, nonnegative, total};
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum StateValue {
-    Exact(Scalar),
-    Infinite,
-    /// Certain bounds, rounded outwards; either may be infinite.
-    Between {
-        lower: f64,
-        upper: f64,
-        why: String,
-    },
-}
+use qsym_lattice::{ExpPoly, Reg, Sign, Total, nonnegative, total};
 
 /// The partial trace over the finite registers.
 pub(super) fn trace(operator: &Operator, registers: &[Reg]) -> Operator {
@@ -51,42 +40,42 @@ pub(super) fn sum_of_entries(operator: &Operator, registers: &[Reg]) -> Total {
 
 impl State {
     /// The value on the normalised state, whose registers must include those of the expectation.
-    pub fn value(&self, expectation: &Expectation) -> StateValue {
+    pub fn value(&self, expectation: &Expectation) -> Value {
         if let Form::Listed(mixture) = &self.form {
             return super::listed::value(expectation, mixture);
         }
         let unknown = |why: String| {
             let is_positive = order::compare(&Expectation::zero(), expectation).is_proved();
-            StateValue::Between { lower: if is_positive { 0.0 } else { f64::NEG_INFINITY }, upper: f64::INFINITY, why }
+            Value::Between { lower: if is_positive { 0.0 } else { f64::NEG_INFINITY }, upper: f64::INFINITY, why }
         };
         let value = limit::attempt(|| self.series(&expectation.canonical()));
         value.unwrap_or_else(|| Err("the terms of the series are too large".into())).unwrap_or_else(unknown)
     }
 
-    fn series(&self, expectation: &Expectation) -> Result<StateValue, String> {
+    fn series(&self, expectation: &Expectation) -> Result<Value, String> {
         let Expectation { finite, infinite } = expectation;
         if self.meets(infinite).ok_or("it is not decided whether the state avoids the infinite part")? {
-            return Ok(StateValue::Infinite);
+            return Ok(Value::Infinite);
         }
         let norm = self.mass(&Operator::identity());
         let sum = match self.form_of(finite) {
             // Outside the kernel of N, F may be unbounded below.
             Total::Infinite if order::support(infinite).is_none() => return Err("the series does not converge".into()),
-            Total::Infinite => return Ok(StateValue::Infinite),
+            Total::Infinite => return Ok(Value::Infinite),
             Total::Unknown(why) => return Err(why),
             sum => sum,
         };
         if let (Total::Exact(sum), Total::Exact(norm)) = (&sum, &norm) {
-            return Ok(StateValue::Exact(sum * norm.inv().unwrap_or_default()));
+            return Ok(Value::Exact(sum * norm.inv().unwrap_or_default()));
         }
         if let Some(value) = self.constant_value(finite) {
-            return Ok(StateValue::Exact(value));
+            return Ok(Value::Exact(value));
         }
         let norm =
             norm.interval().filter(|norm| norm.lower.is_positive()).ok_or("the state's norm has no numerical bound")?;
         let inverse = Total::Within(Interval { lower: norm.upper.recip(), upper: norm.lower.recip() });
         let (lower, upper) = floats_around(&sum.times(inverse).interval().ok_or("the series has no numerical bound")?);
-        Ok(StateValue::Between { lower, upper, why: "the series has no closed form".into() })
+        Ok(Value::Between { lower, upper, why: "the series has no closed form".into() })
     }
 
     /// The value, before normalising, of an operator that is bounded below.

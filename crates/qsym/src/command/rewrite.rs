@@ -82,7 +82,7 @@ impl Free {
             }
             ExprKind::Sum { indices, .. } => self.bound.extend(indices.iter().map(|index| index.text.clone())),
             ExprKind::Call(function, arguments) if matches!(&*function.text, "root" | "powersum") => {
-                return arguments.iter().skip(1).for_each(|argument| self.visit(argument));
+                return arguments.get(1).into_iter().for_each(|argument| self.visit(argument));
             }
             _ => {}
         }

@@ -1,6 +1,6 @@
 //! The value of a query at one state, by running the program forwards: exact where the reach is finite.
 
-use crate::value::{Value, enclose};
+use qsym_algebra::value::{Value, enclose};
 use qsym_algebra::{Scalar, conditions, progress};
 use qsym_calculus::Trace;
 use qsym_forward::{Analysis, Effort, Observable, Remaining};
@@ -54,7 +54,7 @@ impl<'p> Forward<'p> {
         };
 
         let kept = post.registers().into_iter().collect();
-        let value = Value::from(self.analysed(query.label.clone(), start, kept, |analysis| analysis.value(&question)));
+        let value = self.analysed(query.label.clone(), start, kept, |analysis| analysis.value(&question));
         if query.kind == QueryKind::Wlp { value.complement() } else { value }
     }
 
@@ -90,7 +90,11 @@ impl<'p> Forward<'p> {
 }
 
 fn observable(x: &Expectation) -> Observable<'_> {
-    let finite = Observable::new(x.registers().into_iter().collect(), |row, column| x.finite.entry(row, column));
+    let registers: Vec<Reg> = x.registers().into_iter().collect();
+    let finite = match registers.iter().all(|&reg| x.finite.dephased(reg) == x.finite) {
+        true => Observable::diagonal(registers, |state| x.finite.entry(state, state)),
+        false => Observable::new(registers, |row, column| x.finite.entry(row, column)),
+    };
     if x.infinite.is_empty() { finite } else { finite.with_infinite(|row, column| x.infinite.entry(row, column)) }
 }
 

@@ -18,8 +18,8 @@ use crate::clock::Clock;
 use crate::input::{Input, Loaded};
 use crate::openqasm::{self, Profile};
 use crate::parameters::Cases;
-use crate::value::Value;
 use qsym_algebra::progress;
+use qsym_algebra::value::Value;
 use qsym_operator::{Query, QueryKind, State};
 use qsym_program::{Statement, StatementKind};
 
@@ -81,7 +81,7 @@ pub(crate) fn derive(input: &Input, request: &Request, clock: Clock) -> Result<C
 
 fn find(loaded: &Loaded, request: &Request, clock: Clock) -> Result<Findings, Error> {
     let program = &loaded.module.program;
-    let general = ["ert", "terminates"].into_iter().chain(program.has_rewards().then_some("wp(0)"));
+    let general = ["ert", "terminates"].into_iter().chain(Statement::any_reward(&program.body).then_some("wp(0)"));
     let texts: Vec<&str> = match request.queries.is_empty() {
         true => general.collect(),
         false => request.queries.iter().map(|text| text.trim()).collect(),

@@ -4,24 +4,31 @@
 use super::constant;
 use super::forward::{self, Forward};
 use crate::clock::Clock;
-use crate::openqasm;
-use crate::value::{Value, decimals_around};
+
 use qsym_algebra::Scalar;
 use qsym_algebra::conditions::quietly;
 use qsym_algebra::limit::Limit;
+use qsym_algebra::value::{Value, decimals_around};
 use qsym_calculus::{Analysis, Outcome, Trace};
 use qsym_forward::Effort;
 use qsym_operator::{Expectation, Operator, Query, QueryKind, State, order};
-use qsym_program::{CostModel, Ket, Program, Statement, StatementKind};
+use qsym_program::{CostModel, Ket, Program, Statement};
 
 /// The digits of a constant's bounds.
 const DIGITS: i64 = 10;
+const CIRCUIT_DIGITS: i64 = 14;
 
 pub(crate) struct Form {
     pub outcome: Outcome,
     /// The derivation, if it was asked for or if there are only bounds.
     pub trace: Option<Trace>,
     pub invariants: Vec<Invariant>,
+}
+
+impl From<Outcome> for Form {
+    fn from(outcome: Outcome) -> Self {
+        Self { outcome, trace: None, invariants: Vec::new() }
+    }
 }
 
 /// A synthesised Park invariant: `kind[label](post) <= bound by induction`.
@@ -82,35 +89,35 @@ impl<'p> Solver<'p> {
         let body = forward::body(self.program, query);
         let is_constant = || constant::initialised(body).is_some_and(|fresh| query.post.registers().is_subset(&fresh));
         let start = [(Scalar::one(), Ket::zero(Vec::new()))];
-        let forwards = |trace| self.clock.finish(|| self.forward.value(query, cost, &start, trace)).ok();
+        let forwards =
+            |trace, digits| as_constant(self.clock.finish(|| self.forward.value(query, cost, &start, trace))?, digits);
         if self.is_circuit {
-            let value = self.clock.finish(|| self.forward.value(query, cost, &start, None));
-            let outcome = value.and_then(openqasm::outcome).unwrap_or_else(|limit| self.trivial(query, limit));
-            return Form { outcome, trace: None, invariants: Vec::new() };
+            return forwards(None, CIRCUIT_DIGITS).unwrap_or_else(|limit| self.trivial(query, limit)).into();
         }
         if self.avoids_large_loops(body)
             && is_constant()
-            && let Some(outcome @ Outcome::Exact(_)) = forwards(None).and_then(|value| as_constant(value, ""))
+            && let Ok(outcome @ Outcome::Exact(_)) = forwards(None, DIGITS)
         {
-            return Form { outcome, trace: None, invariants: Vec::new() };
+            return outcome.into();
         }
 
         let mut outcome =
             self.patiently(|| self.analysis.derive(query, cost)).unwrap_or_else(|l| self.trivial(query, l));
         let inexact = matches!(outcome, Outcome::Bounds { .. });
         let trace = (explain || inexact).then(|| self.patiently(|| self.analysis.explain(query, cost)).ok()).flatten();
-        if let Outcome::Bounds { reason, .. } = &outcome
+        if let Outcome::Bounds { lower, upper, .. } = &mut outcome
             && is_constant()
-            && let Some(better) = forwards(trace.as_ref()).and_then(|value| as_constant(value, reason))
         {
-            let is_exact = matches!(better, Outcome::Exact(_));
-            outcome = better;
-            if is_exact {
-                return Form { outcome, trace: None, invariants: Vec::new() };
+            match forwards(trace.as_ref(), DIGITS) {
+                Ok(exact @ Outcome::Exact(_)) => return exact.into(),
+                Ok(Outcome::Bounds { lower: least, upper: greatest, .. }) if greatest.is_finite() => {
+                    (*lower, *upper) = (least, greatest)
+                }
+                _ => {}
             }
         }
         if self.clock.finish(|| self.confine(query, &mut outcome)) == Ok(true) {
-            return Form { outcome, trace: None, invariants: Vec::new() };
+            return outcome.into();
         }
         let invariants = trace.iter().flat_map(|trace| invariants(body, query, trace)).collect();
         Form { outcome, trace, invariants }
@@ -120,12 +127,12 @@ impl<'p> Solver<'p> {
     pub fn form_of_part(&self, statement: &'p Statement, kind: QueryKind, cost: &CostModel) -> Form {
         let query = plain(kind, None);
         let outcome = self.patiently(|| self.analysis.derive_part(statement, &query, cost));
-        Form { outcome: outcome.unwrap_or_else(|l| self.trivial(&query, l)), trace: None, invariants: Vec::new() }
+        outcome.unwrap_or_else(|l| self.trivial(&query, l)).into()
     }
 
     /// Numbers below and above the query on every state, from its post-expectation alone.
     fn range(&self, query: &Query) -> (Option<Scalar>, Option<Scalar>) {
-        let is_free = query.kind == QueryKind::Wp && !pays(forward::body(self.program, query));
+        let is_free = query.kind == QueryKind::Wp && !Statement::any_reward(forward::body(self.program, query));
         let needs_size = (query.signed || is_free) && query.post.infinite.is_empty();
         let size = needs_size.then(|| forward::size(&query.post.finite)).flatten();
         match query.kind {
@@ -156,7 +163,7 @@ impl<'p> Solver<'p> {
     }
 
     pub fn value(&self, query: &Query, cost: &CostModel, form: &Form, state: &State) -> Value {
-        let at = |x: &Expectation| self.clock.finish(|| state.value(x).into()).unwrap_or_else(Value::unknown);
+        let at = |x: &Expectation| self.clock.finish(|| state.value(x)).unwrap_or_else(Value::unknown);
         let coarse = match &form.outcome {
             Outcome::Exact(exact) => return at(exact),
             Outcome::Bounds { lower, upper, reason } => {
@@ -178,19 +185,16 @@ fn multiple(number: Scalar) -> Expectation {
     Operator::scalar(number).into()
 }
 
-fn pays(body: &[Statement]) -> bool {
-    Statement::walk(body).any(|statement| matches!(statement.kind, StatementKind::Reward(_)))
-}
-
-/// The multiple of I with this value. Bounds count only if both are finite.
-fn as_constant(value: Value, reason: &str) -> Option<Outcome> {
-    Some(match value {
+/// The multiple of I with this value, with bounds rounded outwards to `digits`. An error if it has no lower bound.
+fn as_constant(value: Value, digits: i64) -> Result<Outcome, Limit> {
+    let infinity = || Expectation::infinity(Operator::identity());
+    Ok(match value {
         Value::Exact(number) => Outcome::Exact(multiple(number)),
-        Value::Infinite => Outcome::Exact(Expectation::infinity(Operator::identity())),
-        Value::Between { lower, upper, .. } => Outcome::Bounds {
-            lower: multiple(decimals_around(lower, DIGITS)?.0.into()),
-            upper: multiple(decimals_around(upper, DIGITS)?.1.into()),
-            reason: reason.to_owned(),
+        Value::Infinite => Outcome::Exact(infinity()),
+        Value::Between { lower, upper, why } => Outcome::Bounds {
+            lower: multiple(decimals_around(lower, digits).ok_or_else(|| Limit::Exceeded(why.clone()))?.0.into()),
+            upper: decimals_around(upper, digits).map_or_else(infinity, |(_, above)| multiple(above.into())),
+            reason: why,
         },
     })
 }
@@ -201,7 +205,7 @@ fn invariants(body: &[Statement], query: &Query, trace: &Trace) -> Vec<Invariant
         _ if query.signed => return Vec::new(),
         QueryKind::Ert | QueryKind::Moment(1) => QueryKind::Ert,
         QueryKind::Wp => QueryKind::Wp,
-        QueryKind::Terminates | QueryKind::Wlp if !pays(body) => QueryKind::Wp,
+        QueryKind::Terminates | QueryKind::Wlp if !Statement::any_reward(body) => QueryKind::Wp,
         _ => return Vec::new(),
     };
     let bounded = trace.loops.iter().filter(|inner| inner.steps.iter().any(|step| step.rule == "Park"));

@@ -4,7 +4,7 @@ use super::Answer;
 use super::solver::{Solver, plain};
 use crate::Error;
 use crate::input::Loaded;
-use crate::value::{Value, enclose};
+use qsym_algebra::value::{Value, enclose};
 use qsym_algebra::{Rational, Scalar};
 use qsym_operator::{QueryKind, State};
 use qsym_program::CostModel;

@@ -6,20 +6,15 @@ pub(crate) use profile::{Profile, Row, Table, profile};
 
 use crate::Error;
 use crate::derive::Request;
-use crate::value::{Value, decimals_around};
-use qsym_algebra::limit::Limit;
-use qsym_algebra::{Rational, Scalar};
-use qsym_calculus::Outcome;
+use qsym_algebra::Scalar;
 use qsym_elaborate::{Module, Scope, Setting};
-use qsym_operator::{Expectation, Operator, State};
+use qsym_operator::State;
 use qsym_program::Ket;
 use qsym_qasm::{Circuit, Options};
 use qsym_syntax::Source;
 
 /// How the start state is written.
 const START: &str = "|0...0>";
-/// The digits of the bounds on a result.
-const DIGITS: i64 = 14;
 
 pub(crate) fn start() -> [(Scalar, Ket); 1] {
     [(Scalar::one(), Ket::zero(Vec::new()))]
@@ -74,19 +69,4 @@ pub(crate) fn at_start(mut request: Request) -> Result<Request, Error> {
         request.states.push(START.to_owned());
     }
     Ok(request)
-}
-
-/// A value as a multiple of I. An error if it has no lower bound.
-pub(crate) fn outcome(value: Value) -> Result<Outcome, Limit> {
-    let multiple = |number: Rational| Expectation::from(Operator::scalar(number.into()));
-    let infinity = || Expectation::infinity(Operator::identity());
-    Ok(match value {
-        Value::Exact(number) => Outcome::Exact(Operator::scalar(number).into()),
-        Value::Infinite => Outcome::Exact(infinity()),
-        Value::Between { lower, upper, why } => Outcome::Bounds {
-            lower: multiple(decimals_around(lower, DIGITS).ok_or_else(|| Limit::Exceeded(why.clone()))?.0),
-            upper: decimals_around(upper, DIGITS).map_or_else(infinity, |(_, above)| multiple(above)),
-            reason: why,
-        },
-    })
 }

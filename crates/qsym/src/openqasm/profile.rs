@@ -6,8 +6,8 @@ use crate::derive::forward::Forward;
 use crate::derive::{Findings, same_value};
 use crate::parameters::{Branch, Cases};
 use crate::show::Notation;
-use crate::value::Value;
 use qsym_algebra::Scalar;
+use qsym_algebra::value::Value;
 use qsym_forward::{Analysis, Effort, Query};
 use qsym_lattice::{Point, Reg};
 use qsym_program::{CostModel, Program, Statement};
@@ -40,8 +40,8 @@ pub(crate) struct Profile {
 }
 
 pub(crate) fn profile(forward: &Forward, program: &Program, circuit: &Circuit, clock: Clock) -> Profile {
-    let measure = |ask: &dyn Fn(&mut Analysis) -> qsym_forward::Value| {
-        let value = clock.finish(|| forward.analysed(None, &start(), Vec::new(), ask).into());
+    let measure = |ask: &dyn Fn(&mut Analysis) -> Value| {
+        let value = clock.finish(|| forward.analysed(None, &start(), Vec::new(), ask));
         value.unwrap_or_else(|limit| Value::Between { lower: 0.0, upper: f64::INFINITY, why: limit.to_string() })
     };
     let (free, one) = (CostModel::default(), Scalar::one());
@@ -75,7 +75,7 @@ fn distribution(body: &[Statement], circuit: &Circuit, clock: Clock) -> (Vec<(Po
     let (outcomes, why) = clock
         .finish(|| ask(&mut Analysis::with_effort(body, &start(), &bits, effort)))
         .unwrap_or_else(|limit| (Vec::new(), Some(limit.to_string())));
-    let outcomes: Vec<(Point, Value)> = outcomes.into_iter().map(|(point, mass)| (point, mass.into())).collect();
+
     let inexact = outcomes.iter().find_map(|(_, mass)| match mass {
         Value::Between { why, .. } => Some(why.clone()),
         _ => None,

@@ -8,7 +8,7 @@ use crate::derive::{Report, Request};
 use crate::input::Input;
 use crate::openqasm::{Row, Table};
 use crate::parameters::Branch;
-use crate::value::Value;
+use qsym_algebra::value::Value;
 use qsym_qasm::Circuit;
 use serde_json::{Map, Value as Json, json};
 use std::collections::BTreeSet;
@@ -41,10 +41,9 @@ impl<'a> CircuitReport<'a> {
     }
 
     pub fn write(&self, page: &mut Page, (input, request): (&Input, &Request), extras: Extras) {
-        if let Some(cost) = input.cost_name() {
-            page.line(0, &format!("Cost model: `{cost}`"));
-            page.gap();
-        }
+        let mut reporter = Reporter { page, notation: self.notation, input, extras };
+        reporter.cost_model();
+        let page = &mut *reporter.page;
         let shared = self.shared_remark();
         if let Some(remark) = &shared {
             page.line(0, &format!("Everything holds {remark}."));
@@ -65,15 +64,8 @@ impl<'a> CircuitReport<'a> {
         });
         self.section(page, "Expected rounds:", rounds, layout);
         self.outcomes(page, layout);
-        for branch in &self.report.undefined {
-            page.gap();
-            page.line(0, &format!("Not defined {}: {}.", self.notation.remark(&branch.when), branch.content.message()));
-        }
-        let mut reporter = Reporter { page, notation: self.notation, input, extras };
-        for (state, spreads) in request.states.iter().zip(&self.report.spreads) {
-            reporter.spread(state, spreads, request.tail.as_deref());
-        }
-        self.doubts(page);
+        reporter.remarks(self.report, request);
+        self.doubts(reporter.page);
     }
 
     fn branches(&self) -> impl Iterator<Item = &'a Branch<'a, Value>> {

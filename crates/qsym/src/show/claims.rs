@@ -6,7 +6,7 @@ use crate::check::{Checked, Claims};
 use crate::input::Input;
 use crate::parameters::Condition;
 use qsym_calculus::{Judgement, Verdict, Witness};
-use qsym_operator::{Claim, Value};
+use qsym_operator::{Claim, Extended};
 use qsym_rewrite::print;
 
 pub(crate) fn verdict_name(verdict: Verdict) -> &'static str {
@@ -132,7 +132,7 @@ fn write_failure(reporter: &mut Reporter, ascii: &Notation, checked: &Checked, j
     for (side, value) in [("left: ", left), ("right:", right)] {
         reporter.page.line(2, &format!("{side} {}", notation.value(&value.clone().into())));
     }
-    if let (Value::Finite(left), Value::Finite(right)) = (left, right)
+    if let (Extended::Finite(left), Extended::Finite(right)) = (left, right)
         && let Some(digits) = decimal::beside(left)
         && decimal::beside(right) == Some(digits)
         && let Some(gap) = (left - right).to_complex()

@@ -1,6 +1,6 @@
 //! Decimals to read beside exact numbers. Those of bounds are rounded outwards; the others are only for the eye.
 
-use crate::value::decimals_around;
+use qsym_algebra::value::decimals_around;
 use qsym_algebra::{Complex64, Rational, Scalar};
 use qsym_syntax::{Expr, ExprKind, Operation, Sign};
 

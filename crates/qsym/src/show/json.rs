@@ -11,7 +11,7 @@ use crate::derive::{Form, Report, Request, Spread, is_exact};
 use crate::input::Input;
 use crate::parameters::Branch;
 use crate::simulation::Simulation;
-use crate::value::{Value, enclose};
+use qsym_algebra::value::{Value, enclose};
 use qsym_calculus::{Judgement, Outcome, Verdict};
 use qsym_simulate::Stop;
 use qsym_syntax::Diagnostic;
@@ -155,8 +155,8 @@ pub(super) fn results(report: &Report, request: &Request, notation: &Notation) -
 fn witness(checked: &Checked, judgement: &Judgement, notation: &Notation) -> Option<Json> {
     let witness = judgement.witness.as_ref()?;
     let [(left, left_exact), (right, right_exact)] = [&witness.left, &witness.right].map(|side| match side {
-        qsym_operator::Value::Infinite => (Some(number(f64::INFINITY)), "inf".to_owned()),
-        qsym_operator::Value::Finite(side) => {
+        qsym_operator::Extended::Infinite => (Some(number(f64::INFINITY)), "inf".to_owned()),
+        qsym_operator::Extended::Finite(side) => {
             (side.to_complex().map(|near| number(near.re)), notation.scalar(side).text().to_owned())
         }
     });

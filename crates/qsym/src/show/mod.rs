@@ -7,6 +7,7 @@ mod classes;
 mod condition;
 mod decimal;
 mod derivation;
+mod extremes;
 pub(crate) mod json;
 mod lines;
 mod notation;

@@ -3,7 +3,7 @@
 use super::page::{CLOSE, OPEN};
 use super::spelling::{escape, spell};
 use super::{Style, decimal};
-use crate::value::Value;
+use qsym_algebra::value::Value;
 use qsym_algebra::{Angle, Complex64, Scalar};
 use qsym_elaborate::Module;
 use qsym_lattice::Point;

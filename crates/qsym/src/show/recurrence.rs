@@ -124,6 +124,13 @@ fn times(left: Expr, right: Expr) -> Expr {
         ExprKind::Product(factors) if factors.iter().all(|(how, _)| *how != Operation::Modulo) => factors,
         _ => vec![(Operation::Times, left)],
     };
+    // `[k > 0]/2·X(k)` would read as a division by X(k).
+    if let [(_, above), .., (Operation::Divide, _)] = &factors[..]
+        && matches!(above.kind, ExprKind::Indicator(_))
+    {
+        factors.rotate_right(1);
+        factors.insert(0, (Operation::Times, ExprKind::Number("1".into()).into()));
+    }
     factors.push((Operation::Times, right));
     ExprKind::Product(factors).into()
 }

@@ -5,7 +5,7 @@ use crate::derive::spread::{Inequality, Tail};
 use crate::derive::{Finding, Form, Invariant, Report, Request, Spread};
 use crate::input::Input;
 use crate::parameters::Branch;
-use crate::value::{Value, enclose};
+use qsym_algebra::value::{Value, enclose};
 use qsym_algebra::{limit, progress};
 use qsym_calculus::Outcome;
 use qsym_operator::{Expectation, QueryKind};
@@ -37,20 +37,11 @@ pub(crate) fn write_report(
 ) {
     let _stage = progress::stage(|| "writing the report".into());
     let mut reporter = Reporter { page, notation, input, extras };
-    if let Some(cost) = input.cost_name() {
-        reporter.page.line(0, &format!("Cost model: `{cost}`"));
-        reporter.page.gap();
-    }
+    reporter.cost_model();
     for result in &report.results {
         reporter.result(result, request);
     }
-    for branch in &report.undefined {
-        reporter.page.gap();
-        reporter.page.line(0, &format!("Not defined {}: {}.", notation.remark(&branch.when), branch.content.message()));
-    }
-    for (state, spreads) in request.states.iter().zip(&report.spreads) {
-        reporter.spread(state, spreads, request.tail.as_deref());
-    }
+    reporter.remarks(report, request);
     if request.queries.is_empty() {
         reporter.loops(report);
         reporter.classes(report);
@@ -58,6 +49,25 @@ pub(crate) fn write_report(
 }
 
 impl Reporter<'_> {
+    pub fn cost_model(&mut self) {
+        if let Some(cost) = self.input.cost_name() {
+            self.page.line(0, &format!("Cost model: `{cost}`"));
+            self.page.gap();
+        }
+    }
+
+    /// What follows the results: the parameter values that have none, and the spread at each state.
+    pub fn remarks(&mut self, report: &Report, request: &Request) {
+        for branch in &report.undefined {
+            self.page.gap();
+            self.page
+                .line(0, &format!("No result {}: {}.", self.notation.remark(&branch.when), branch.content.message()));
+        }
+        for (state, spreads) in request.states.iter().zip(&report.spreads) {
+            self.spread(state, spreads, request.tail.as_deref());
+        }
+    }
+
     fn result(&mut self, result: &Finding, request: &Request) {
         let (name, notation) = (self.notation.query(result.of), self.notation);
         let is_long = request.explain || !crate::derive::is_exact(&result.forms);
@@ -162,7 +172,7 @@ impl Reporter<'_> {
         self.page.code(depth + 1, &claim);
     }
 
-    pub fn spread(&mut self, state: &str, spreads: &[Branch<Spread>], threshold: Option<&str>) {
+    fn spread(&mut self, state: &str, spreads: &[Branch<Spread>], threshold: Option<&str>) {
         let notation = self.notation;
         for Branch { when, content } in spreads {
             let part = content.label.as_ref().map_or(String::new(), |label| format!(" of {label}"));

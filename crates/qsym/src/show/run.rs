@@ -41,7 +41,7 @@ pub(crate) fn write_run(page: &mut Page, style: Style, simulation: &Simulation, 
         ("aborted", Some(run.aborted).filter(|mass| *mass > 0.0), ""),
         (noun, Some(run.runtime), so_far),
         ("deviation", deviation(run), ""),
-        ("reward", loaded.module.program.has_rewards().then_some(run.reward), so_far),
+        ("reward", qsym_program::Statement::any_reward(&loaded.module.program.body).then_some(run.reward), so_far),
     ];
     for (name, value, remark) in rows {
         let digits = if name == "running" || name == "deviation" { 6 } else { DIGITS };

@@ -6,7 +6,7 @@ use super::predicate::loosened;
 use super::{Arranger, is_small};
 use crate::op::Op;
 use crate::term::Term;
-use qsym_algebra::limit;
+use qsym_algebra::{conditions, limit};
 use qsym_lattice::{ExpPoly, Region};
 use qsym_operator::{Block, Coefficient, Expectation, Operator, Piece, dimension};
 use std::cmp::Ordering;
@@ -17,8 +17,11 @@ impl Arranger<'_> {
         if !is_small(&expectation.finite) || !is_small(&expectation.infinite) {
             return vec![Term::sum([self.operator(&expectation.finite), self.infinite(&expectation.infinite)])];
         }
+        // The support of N is not the same for all values of a parameter if finding it needs a condition.
+        let canonical =
+            limit::attempt(|| conditions::record(|| expectation.canonical())).filter(|(_, needs)| needs.is_empty());
         let Expectation { finite, infinite } =
-            limit::attempt(|| expectation.canonical()).unwrap_or_else(|| expectation.clone());
+            canonical.map_or_else(|| expectation.clone(), |(canonical, _)| canonical);
         let others = limit::attempt(|| continuations(&finite, &infinite)).unwrap_or_default();
         let infinite = self.infinite(&infinite);
         let finite = grouped([finite].into_iter().chain(others).map(|finite| (finite, ())));

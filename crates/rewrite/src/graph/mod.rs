@@ -12,6 +12,7 @@ use crate::value::Value;
 use egg::{Analysis, DidMerge, EGraph, ENodeOrVar, Id, Language, PatternAst, RecExpr, Var};
 use std::fmt;
 use std::mem::{Discriminant, discriminant};
+use std::sync::LazyLock;
 
 /// Sums, products and connectives have two children here, nested to the left.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -69,6 +70,12 @@ impl Analysis<Node> for NormalForm {
     fn merge(&mut self, own: &mut Self::Data, other: Self::Data) -> DidMerge {
         egg::merge_option(own, other, |_, _| DidMerge(false, false))
     }
+}
+
+/// egg times this for its log, and its clock first spins for 10 ms or more to calibrate itself. So it gets one that stands still.
+pub(crate) fn rebuild(graph: &mut Graph) {
+    static STOPPED: LazyLock<quanta::Clock> = LazyLock::new(|| quanta::Clock::mock().0);
+    quanta::with_clock(&STOPPED, || graph.rebuild());
 }
 
 /// Hands the term's nodes to `add`, children first, and returns the root.

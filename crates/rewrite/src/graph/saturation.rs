@@ -4,7 +4,7 @@
 //! Classes with equal normal forms merge once the rules have nothing more to say, so that explanations name rules
 //! wherever they can.
 
-use super::{Graph, Node, add, term};
+use super::{Graph, Node, add, rebuild, term};
 use crate::arrange::Arranger;
 use crate::names::Names;
 use crate::op::Op;
@@ -68,13 +68,13 @@ impl<'a> Saturation<'a> {
     pub fn saturate(&mut self) {
         let room = self.graph.nodes().len() + self.limits.nodes;
         for _ in 0..self.limits.rounds {
-            self.graph.rebuild();
+            rebuild(&mut self.graph);
             if self.graph.nodes().len() > room || !(self.apply_rules(room) || self.merge_equal()) {
                 break;
             }
         }
         self.merge_equal();
-        self.graph.rebuild();
+        rebuild(&mut self.graph);
     }
 
     fn apply_rules(&mut self, room: usize) -> bool {
@@ -175,7 +175,7 @@ impl<'a> Saturation<'a> {
     pub fn steps(&mut self, penalty: &dyn Fn(&Op) -> u64) -> Vec<(String, Term)> {
         let end = self.extract(penalty);
         let end = self.graph.add_expr_uncanonical(&end);
-        self.graph.rebuild();
+        rebuild(&mut self.graph);
         let mut explanation = self.graph.explain_id_equivalence(self.root, end);
         let flat = explanation.make_flat_explanation();
         flat.iter().filter_map(|step| Some((rule_of(step)?, flattened(step)))).collect()

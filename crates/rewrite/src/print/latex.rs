@@ -85,7 +85,9 @@ fn at_level(expr: &Expr, needed: Level) -> String {
             terms.collect()
         }
         ExprKind::Product(factors) => match factors.iter().rposition(|factor| factor.0 == Operation::Divide) {
-            Some(bar) if level(expr) == Level::Product => fraction(factors, bar),
+            Some(bar) if level(expr) == Level::Product && !may_not_commute(&factors[..bar], &factors[bar].1) => {
+                fraction(factors, bar)
+            }
             _ => product(factors, 0),
         },
         ExprKind::Negate(inner) => format!("-{}", at_level(inner, Level::Product)),
@@ -146,25 +148,35 @@ fn product(factors: &[(Operation, Expr)], first: usize) -> String {
     signed.collect()
 }
 
+fn any_part(expr: &Expr, holds: &dyn Fn(&ExprKind) -> bool) -> bool {
+    let mut found = holds(&expr.kind);
+    expr.kind.for_each_child(&mut |child| found = found || any_part(child, holds));
+    found
+}
+
+fn mentions(expr: &Expr, chosen: &dyn Fn(&str) -> bool) -> bool {
+    any_part(expr, &|part| matches!(part, ExprKind::Name(name) if chosen(name)))
+}
+
+/// Whether a factor is placed on a register that the divisor reads. A fraction bar would not say which comes first.
+fn may_not_commute(factors: &[(Operation, Expr)], divisor: &Expr) -> bool {
+    let is_read = |site: &Name| mentions(divisor, &|name| name == site.text);
+    let is_placed = |part: &ExprKind| matches!(part, ExprKind::Place(_, sites) if sites.iter().any(is_read));
+    factors.iter().any(|(_, factor)| any_part(factor, &is_placed))
+}
+
 /// Numbers and short functions go above the bar, and all else after the fraction.
 fn fraction(factors: &[(Operation, Expr)], bar: usize) -> String {
-    fn has_operator(expr: &Expr) -> bool {
-        let mut found = matches!(
-            expr.kind,
-            ExprKind::Place(..)
-                | ExprKind::Indicator(_)
-                | ExprKind::Matrix(_)
-                | ExprKind::Ket(_)
-                | ExprKind::KetBra(..)
-        );
-        expr.kind.for_each_child(&mut |child| found = found || has_operator(child));
-        found
-    }
+    use ExprKind::{Indicator, Ket, KetBra, Matrix, Place};
+    let has_operator =
+        |expr| any_part(expr, &|part| matches!(part, Place(..) | Indicator(_) | Matrix(_) | Ket(_) | KetBra(..)));
     let is_plain = factors[..bar].iter().all(|factor| factor.0 != Operation::Divide);
     let split = factors[..bar].iter().position(|(_, factor)| is_plain && has_operator(factor)).unwrap_or(bar);
     let (split, above) = match &factors[..split] {
         [] => (0, "1".to_owned()),
-        several if is_plain && is_long(&product(several, 0)) => (0, "1".to_owned()),
+        several if is_plain && !mentions(&factors[bar].1, &|_| true) && is_long(&product(several, 0)) => {
+            (0, "1".to_owned())
+        }
         [(_, only)] => (split, print(only)),
         several => (split, product(several, 0)),
     };

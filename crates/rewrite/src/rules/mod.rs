@@ -89,11 +89,6 @@ pub(crate) fn of_file(name: &str) -> &'static [Rule] {
     FILES.iter().find(|file| file.name == name).map_or(&[], File::rules)
 }
 
-/// The built-in files, each with its rules' names.
-pub fn rule_names() -> Vec<(&'static str, Vec<&'static str>)> {
-    FILES.iter().map(|file| (file.name, file.rules().iter().map(|rule| rule.name.as_str()).collect())).collect()
-}
-
 /// The built-in rules, and any of a user's.
 #[derive(Clone, Debug, Default)]
 pub struct Rules {

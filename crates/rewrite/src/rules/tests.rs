@@ -183,7 +183,7 @@ fn every_file_is_built_in_and_names_are_unique() {
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/rules")).unwrap();
     let files: BTreeSet<String> = files.map(|file| file.unwrap().file_name().into_string().unwrap()).collect();
     assert_eq!(files, FILES.iter().map(|file| file.name.to_owned()).collect());
-    let names: Vec<&str> = super::rule_names().into_iter().flat_map(|(_, names)| names).collect();
+    let names: Vec<&str> = FILES.iter().flat_map(|file| file.rules()).map(|rule| rule.name.as_str()).collect();
     assert_eq!(names.len(), names.iter().collect::<BTreeSet<_>>().len());
 }
 

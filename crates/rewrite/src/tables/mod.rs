@@ -5,7 +5,7 @@
 
 mod lowering;
 
-use crate::graph::{Graph, Node, variable};
+use crate::graph::{Graph, Node, rebuild, variable};
 use crate::op::{Form, Op};
 use crate::rules::{self, Rule};
 use crate::value::Value;
@@ -124,7 +124,7 @@ impl Pass<'_> {
                 Deferred::Body(body, cost) => self.sequence(body, cost, post.clone())?,
             };
             graph.set_analysis_data(pre, Some(value.into()));
-            graph.rebuild();
+            rebuild(&mut graph);
         }
         let value = graph[root].data.take();
         drop(graph);
@@ -139,7 +139,7 @@ impl Pass<'_> {
         let mut applied = Vec::new();
         let mut seen = 0;
         while seen < graph.nodes().len() {
-            graph.rebuild();
+            rebuild(graph);
             let mut matches: Vec<(Applied, Subst)> = Vec::new();
             for (id, node) in
                 graph.nodes().iter().enumerate().skip(seen).filter(|(_, node)| node.op == Op::Form(self.form))
@@ -163,7 +163,7 @@ impl Pass<'_> {
                 applied.push(application);
             }
         }
-        graph.rebuild();
+        rebuild(graph);
         applied
     }
 

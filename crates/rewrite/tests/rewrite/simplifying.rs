@@ -67,3 +67,19 @@ fn a_false_rule_that_passes_its_test_changes_no_value() {
     assert_eq!(setting.simplify("1000 * q").0, "1000q");
     assert_eq!(print(&setting.writer.expectation(&setting.read("1000 * q")), Style::Unicode), "1000q");
 }
+
+#[test]
+fn a_divisor_does_not_pass_an_operator_that_moves_its_register() {
+    let setting = Setting::new("nat k; let U = sum(n: n >= 0) |n + 1><n|[k];");
+    for text in
+        ["(1/(k + 1)) * U", "U * (1/(k + 1)) * U", "(U + 2*U*U) * adj(U + 2*U*U) / (k + 1)", "(1/(k + 1)) * |1><0|[k]"]
+    {
+        assert!(are_equal(&setting.read(&setting.simplify(text).0), &setting.read(text)), "{text}");
+    }
+}
+
+#[test]
+fn a_factor_of_infinity_that_may_be_zero_is_kept() {
+    let setting = Setting::new("qubit c; param p in (-1, 1);");
+    assert!(setting.simplify("inf * p^2 * [c == 1]").0.contains("p²"));
+}

@@ -5,7 +5,7 @@ use crate::loops::{Functional, block};
 use crate::{Analysis, Outcome};
 use qsym_algebra::{Rational, Scalar};
 use qsym_elaborate::{Module, Options};
-use qsym_operator::{Expectation, Operator, Value};
+use qsym_operator::{Expectation, Extended, Operator};
 use qsym_program::{CostModel, Ket, StatementKind};
 use qsym_simulate::{Run, Settings};
 use qsym_syntax::{Source, parse_file};
@@ -65,7 +65,7 @@ impl Case {
 
 #[track_caller]
 fn assert_near(derived: &Expectation, ket: &Ket, expected: f64) {
-    let Value::Finite(value) = derived.value(ket) else { panic!("infinite, not {expected}") };
+    let Extended::Finite(value) = derived.value(ket) else { panic!("infinite, not {expected}") };
     let value = value.to_complex().unwrap();
     assert!((value - expected).norm() < 1e-7, "{value} is not {expected}");
 }
@@ -79,7 +79,7 @@ fn the_walk_on_a_circle_of_n_sites_takes_3n_less_2_steps() {
              while (p != 0) {{ c := H c; p c := Shift p c; }}"
         ));
         let start = case.ket(&[(&[1, 0], Scalar::one())]);
-        assert_eq!(case.derive("ert", "vanishing").value(&start), Value::Finite(Scalar::from(3 * sites - 2)));
+        assert_eq!(case.derive("ert", "vanishing").value(&start), Extended::Finite(Scalar::from(3 * sites - 2)));
         assert!(case.derive("terminates", "vanishing").finite.equals(&Operator::identity()));
     }
 }

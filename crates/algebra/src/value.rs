@@ -1,13 +1,17 @@
 //! An expected value at one state. Floats in it are always rounded outwards.
 
-use qsym_algebra::{Rational, Scalar, limit};
-use qsym_operator::StateValue;
+use crate::{Interval, Rational, Scalar, limit};
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Value {
+pub enum Value {
     Exact(Scalar),
     Infinite,
-    Between { lower: f64, upper: f64, why: String },
+    /// True bounds, of which either may be infinite. `why` says what kept the value from being exact.
+    Between {
+        lower: f64,
+        upper: f64,
+        why: String,
+    },
 }
 
 impl Value {
@@ -64,12 +68,16 @@ impl Value {
 }
 
 /// Floats on either side of a real number.
-pub(crate) fn enclose(number: &Scalar) -> Option<(f64, f64)> {
+pub fn enclose(number: &Scalar) -> Option<(f64, f64)> {
     if let Some(rational) = number.as_rational() {
         return Some(round(rational));
     }
-    let (real, _) = limit::catch(|| number.enclose(128)).ok()??;
-    Some((round(&real.lower).0, round(&real.upper).1))
+    Some(floats_around(&limit::catch(|| number.enclose(128)).ok()??.0))
+}
+
+/// The interval rounded outwards.
+pub fn floats_around(interval: &Interval) -> (f64, f64) {
+    (round(&interval.lower).0, round(&interval.upper).1)
 }
 
 fn round(number: &Rational) -> (f64, f64) {
@@ -85,41 +93,12 @@ fn round(number: &Rational) -> (f64, f64) {
 }
 
 /// Decimals of `digits` significant digits on either side of a float; `None` for ±∞.
-pub(crate) fn decimals_around(number: f64, digits: i64) -> Option<(Rational, Rational)> {
+pub fn decimals_around(number: f64, digits: i64) -> Option<(Rational, Rational)> {
     let exact = Rational::from_f64(number)?;
     let magnitude = if number == 0.0 { 0 } else { number.abs().log10().floor() as i64 };
     let unit = Rational::from(10).pow(magnitude + 1 - digits);
     let units = exact / &unit;
     Some((units.floor() * &unit, units.ceil() * unit))
-}
-
-impl From<qsym_forward::Value> for Value {
-    fn from(value: qsym_forward::Value) -> Self {
-        match value {
-            qsym_forward::Value::Exact(number) => Self::Exact(number),
-            qsym_forward::Value::Infinite => Self::Infinite,
-            qsym_forward::Value::Between { lower, upper, why } => Self::Between { lower, upper, why },
-        }
-    }
-}
-
-impl From<StateValue> for Value {
-    fn from(value: StateValue) -> Self {
-        match value {
-            StateValue::Exact(number) => Self::Exact(number),
-            StateValue::Infinite => Self::Infinite,
-            StateValue::Between { lower, upper, why } => Self::Between { lower, upper, why },
-        }
-    }
-}
-
-impl From<qsym_operator::Value> for Value {
-    fn from(value: qsym_operator::Value) -> Self {
-        match value {
-            qsym_operator::Value::Finite(number) => Self::Exact(number),
-            qsym_operator::Value::Infinite => Self::Infinite,
-        }
-    }
 }
 
 #[cfg(test)]

@@ -83,6 +83,17 @@ impl Standard {
         }
     }
 
+    /// Whether adding 2π to the angle at `position` changes at most a phase that cannot be seen.
+    pub fn is_periodic(self, position: usize, is_controlled: bool) -> bool {
+        match self.name {
+            "CRx" | "CRy" | "CRz" => false,
+            "CU" | "CU3" => position > 0,
+            "U" => position > 0 || !is_controlled,
+            "Rx" | "Ry" | "Rz" | "Rxx" | "Rzz" | "U2" | "U3" => !is_controlled,
+            _ => true,
+        }
+    }
+
     pub fn matrix(self, angles: &[Angle]) -> Matrix {
         matrix(self.name, angles)
     }

@@ -33,6 +33,15 @@ impl Width {
     pub fn greatest(self) -> Rational {
         self.least() + self.modulus() - Rational::one()
     }
+
+    pub fn holds(self, value: &Integer) -> bool {
+        self.least() <= value.least && value.greatest <= self.greatest()
+    }
+
+    /// The value of this width that is congruent to `value`.
+    pub fn wrap(self, value: &Rational) -> Rational {
+        (value - self.least()).modulo(&self.modulus()) + self.least()
+    }
 }
 
 /// An affine form with integer coefficients, and bounds on its value.
@@ -180,8 +189,8 @@ impl Code {
     /// The value of this width that is congruent to `value`.
     pub fn wrap(&mut self, value: &Integer, width: Width) -> Integer {
         if let Some(value) = value.as_constant() {
-            return Integer::constant((value - width.least()).modulo(&width.modulus()) + width.least());
-        } else if value.least >= width.least() && value.greatest <= width.greatest() {
+            return Integer::constant(width.wrap(value));
+        } else if width.holds(value) {
             return value.clone();
         }
         let reg = self.fresh(Kind::Int);

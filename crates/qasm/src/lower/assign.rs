@@ -1,6 +1,7 @@
 //! Assignments, measurements and resets.
 
 use super::Lowering;
+use super::angle::Turn;
 use super::index::{Positions, distinct};
 use super::scope::Binding;
 use super::value::{Place, Ty, Value};
@@ -42,7 +43,8 @@ impl<'a> Lowering<'a> {
                     bits(positions.pick(&regs), matches!(positions, Positions::One(_)))
                 }
                 Target::Place(Place::Counter(reg, width)) => {
-                    Ok(Target::Digits(reg, width, self.positions(selector, width.bits)?.as_slice().to_vec()))
+                    let positions = self.positions(selector, width.bits)?.as_slice().to_vec();
+                    distinct(&positions, "bit", span).map(|()| Target::Digits(reg, width, positions))
                 }
                 _ => Err(wrong_type("this cannot be indexed", inner.span)),
             },
@@ -61,7 +63,19 @@ impl<'a> Lowering<'a> {
     pub(super) fn assign(&mut self, left: &'a Expr, operator: Option<Binary>, right: &'a Expr) -> Result<()> {
         let target = self.target(left)?;
         let Some(operator) = operator else { return self.store(&target, right) };
-        let value = self.binary(operator, left, right)?;
+        let value = match (&target, self.binary(operator, left, right)?) {
+            // `a /= b` on two angles keeps the bits of the quotient.
+            (Target::Real(_, Ty::Angle(Some(size))), Value::Integer(steps, _)) => {
+                Turn::of_steps(&steps.least, *size).into()
+            }
+            (Target::Real(_, Ty::Angle(None)), Value::Integer(..)) => {
+                return Err(wrong_type(
+                    "the quotient of two angles is an integer, which only an `angle[n]` can take",
+                    left.span,
+                ));
+            }
+            (_, value) => value,
+        };
         self.store_value(&target, value, right)
     }
 
@@ -91,7 +105,7 @@ impl<'a> Lowering<'a> {
                 self.write(place, &value);
             }
             Target::Place(Place::Counter(reg, width)) => {
-                let integer = self.truncated(&value, expr.span)?;
+                let integer = self.truncated(&value, *width, expr.span)?;
                 self.code.store_integer(*reg, *width, &integer);
             }
             Target::Digits(reg, width, positions) => {
@@ -102,9 +116,8 @@ impl<'a> Lowering<'a> {
                 self.code.store_integer(*reg, *width, &integer);
             }
             Target::Real(name, ty) => {
-                if let Value::Real(value) = self.convert(value, *ty, expr)? {
-                    self.names.rebind(name, Binding::Real { value, ty: *ty, doubt: self.control.doubt });
-                }
+                let value = self.convert(value, *ty, expr)?;
+                self.names.rebind(name, Binding::Real { value, ty: *ty, doubt: self.control.doubt });
             }
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! Declarations, inputs and aliases.
 
 use super::Lowering;
+use super::angle::Turn;
 use super::assign::Target;
 use super::scope::Binding;
 use super::value::{Place, Ty, Value};
@@ -50,14 +51,15 @@ impl<'a> Lowering<'a> {
                 value if value.is_constant() => Binding::Fixed(value),
                 _ => return Err(wrong_type("a `const` cannot depend on the run", expr.span)),
             },
-            (_, Ty::Float | Ty::Angle(_), None) => self.parameter(name, ty, Value::Real(Rational::zero().into())),
+            (_, Ty::Angle(size), None) => self.parameter(name, ty, Turn::known(Rational::zero().into(), size).into()),
+            (_, Ty::Float, None) => self.parameter(name, ty, Value::Real(Rational::zero().into())),
             (_, Ty::Float | Ty::Angle(_), Some(expr)) => {
                 let value = self.evaluate_as(expr, ty)?;
                 self.parameter(name, ty, value)
             }
             _ => self.declare_variable(role, ty, name, value)?,
         };
-        self.names.bind(name, binding)
+        self.introduce(name, binding)
     }
 
     fn list(&mut self, name: &Name, regs: &[Reg], is_indexed: bool) {
@@ -118,7 +120,7 @@ impl<'a> Lowering<'a> {
     /// Copies a value of the place's own type.
     pub(super) fn write(&mut self, place: &Place, value: &Value) {
         match (place, value) {
-            (Place::Bits(regs, _), Value::Bit(bit)) => self.code.store_bit(regs[0], bit),
+            (Place::Bits(regs, _), Value::Bit(bit) | Value::Bool(bit)) => self.code.store_bit(regs[0], bit),
             (Place::Bits(regs, _), Value::Bits(bits)) => self.code.store_bits(regs, bits),
             (Place::Counter(reg, width), Value::Integer(integer, _)) => self.code.store_integer(*reg, *width, integer),
             _ => unreachable!("the value was converted to the type of the place"),
@@ -141,7 +143,7 @@ impl<'a> Lowering<'a> {
             // A gate assigns nothing, and `inv @` reverses its statements, so they cannot keep a value in a register.
             _ if self.gates.is_inside() || !self.assigned.contains(name.text.as_str()) => Binding::Fixed(value),
             Value::Qubit(_) | Value::Qubits(_) => Binding::Fixed(value),
-            Value::Real(value) => Binding::Real { value, ty, doubt: self.control.doubt },
+            Value::Real(_) | Value::Angle(_) => Binding::Real { value, ty, doubt: self.control.doubt },
             _ => {
                 let place = self.allocate(ty);
                 self.write(&place, &value);
@@ -155,8 +157,8 @@ impl<'a> Lowering<'a> {
         let bad = |why: &str| error("qsym::bad_setting", format!("the input `{}` {why}", name.text), name.span);
         let (lower, upper) = match (self.options.settings.get(&name.text), ty) {
             (Some(Setting::Value(value)), Ty::Float) => return Ok(Value::Real(Real::Angle(value.clone()))),
-            (Some(Setting::Value(value)), Ty::Angle(_)) => {
-                return self.angle(Real::Angle(value.clone()), None, name.span).map(Value::Real);
+            (Some(Setting::Value(value)), Ty::Angle(size)) => {
+                return self.angle_setting(Real::Angle(value.clone()), size, name.span).map(Value::from);
             }
             (Some(Setting::Value(value)), _) => {
                 let whole = Real::Angle(value.clone()).as_rational().filter(Rational::is_integer);
@@ -171,9 +173,9 @@ impl<'a> Lowering<'a> {
             }
         };
         let symbol = Symbol::parameter(&name.text, lower, upper).ok_or_else(|| bad("has an empty range"))?;
-        let value = Value::Real(Real::Angle(Angle::parameter(&symbol)));
+        let real = Real::Angle(Angle::parameter(&symbol));
         self.circuit.program.parameters.push(symbol);
-        Ok(value)
+        Ok(if let Ty::Angle(size) = ty { self.turn(real, size).into() } else { Value::Real(real) })
     }
 
     /// An integer as a value of a discrete type, if that can hold it.
@@ -187,6 +189,7 @@ impl<'a> Lowering<'a> {
         Some(match ty {
             Ty::Integer(_) => Value::Integer(integer, Some(width)),
             Ty::Bits(Some(size)) => Value::Bits(self.code.digits(&integer, size)),
+            Ty::Bool => Value::Bool(integer.is(1)),
             _ => Value::Bit(integer.is(1)),
         })
     }
@@ -194,12 +197,12 @@ impl<'a> Lowering<'a> {
     pub(super) fn alias(&mut self, name: &'a Name, expr: &'a Expr) -> Result<()> {
         let binding = match self.evaluate(expr)? {
             value @ (Value::Qubit(_) | Value::Qubits(_)) => Binding::Fixed(value),
-            value @ (Value::Bit(_) | Value::Bits(_)) => match self.target(expr)? {
+            value @ (Value::Bit(_) | Value::Bool(_) | Value::Bits(_)) => match self.target(expr)? {
                 Target::Place(place) => Binding::Variable(place),
                 _ => return Err(value.mismatch("a part of a register", expr.span)),
             },
             value => return Err(value.mismatch("qubits or bits", expr.span).help("a number is named with `const`")),
         };
-        self.names.bind(name, binding)
+        self.introduce(name, binding)
     }
 }

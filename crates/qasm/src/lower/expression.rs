@@ -1,10 +1,11 @@
 //! The values of expressions. Evaluating one emits the measurements, calls and bookkeeping that it needs.
 
 use super::Lowering;
+use super::promotion::lone_width;
 use super::scope::{Binding, Callable};
-use super::value::{Ty, Value, inexact};
+use super::value::{DEFAULT_WIDTH, Ty, Value, inexact};
 use crate::ast::{Binary, Expr, ExprKind, Name, Unary, Version};
-use crate::classical::{Bit, Integer};
+use crate::classical::{Bit, Integer, Width};
 use crate::error::{Result, count, wrong_size, wrong_type};
 use crate::real::Real;
 use qsym_algebra::Rational;
@@ -18,7 +19,7 @@ impl<'a> Lowering<'a> {
         let value = self.nested(expr.span, |this| match &expr.kind {
             ExprKind::Integer(value) => Ok(Value::Integer(Integer::constant(value.clone()), None)),
             ExprKind::Decimal(value) => Ok(Value::Real(value.clone().into())),
-            ExprKind::Bool(value) => Ok(Value::Bit(Bit::constant(*value))),
+            ExprKind::Bool(value) => Ok(Value::Bool(Bit::constant(*value))),
             ExprKind::Bits(bits) => Ok(Value::Bits(bits.iter().copied().map(Bit::constant).collect())),
             ExprKind::Name(name) => this.lookup(name, expr.span).map(read),
             ExprKind::Unary(operator, inner) => this.unary(*operator, inner),
@@ -43,7 +44,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Where a real number is wanted, an integer division that loses a remainder is probably a slip.
-    fn evaluate_for_real(&mut self, expr: &'a Expr) -> Result<Value> {
+    pub(super) fn evaluate_for_real(&mut self, expr: &'a Expr) -> Result<Value> {
         let earlier = self.truncations.len();
         let value = self.evaluate(expr)?;
         self.truncations.split_off(earlier).into_iter().for_each(|warning| self.warn(warning));
@@ -72,11 +73,16 @@ impl<'a> Lowering<'a> {
     fn unary(&mut self, operator: Unary, inner: &'a Expr) -> Result<Value> {
         let minus_one = -Rational::one();
         Ok(match (operator, self.evaluate(inner)?) {
-            (Unary::Not, value) => Value::Bit(self.truth(&value, inner.span)?.not()),
+            (Unary::Not, value) => Value::Bool(self.truth(&value, inner.span)?.not()),
             (Unary::Complement, Value::Bit(bit)) => Value::Bit(bit.not()),
+            (Unary::Complement, Value::Bool(bit)) => Value::Bool(bit.not()),
             (Unary::Complement, Value::Bits(bits)) => Value::Bits(bits.iter().map(Bit::not).collect()),
             (Unary::Negate, Value::Real(real)) => Value::Real(real.scale(&minus_one)),
-            (Unary::Negate, value) => Value::Integer(self.integer(&value, inner.span)?.scale(&minus_one), None),
+            (Unary::Negate, Value::Angle(turn)) => turn.scale(&minus_one).into(),
+            (Unary::Negate, value) => {
+                let width = lone_width(&value);
+                Value::Integer(self.congruent(&value, width, inner.span)?.scale(&minus_one), width)
+            }
             (Unary::Complement, value) => {
                 let ones = value.width().filter(|width| !width.signed).map_or(minus_one, |width| width.greatest());
                 Value::Integer(Integer::constant(ones).minus(&self.integer(&value, inner.span)?), value.width())
@@ -85,18 +91,25 @@ impl<'a> Lowering<'a> {
     }
 
     fn function(&mut self, name: &'a Name, arguments: &'a [Expr], span: Span) -> Result<Value> {
-        let built_in = if self.names.is_defined(&name.text) { "" } else { name.text.as_str() };
+        let built_in = if self.names.is_defined_before(name) { "" } else { name.text.as_str() };
         let takes = |number| wrong_size(format!("`{built_in}` takes {}", count(number, "argument")), span);
         match (built_in, arguments, Real::function(built_in)) {
             (_, [argument], Some(function)) => {
-                function(&self.evaluate_real(argument)?).map(Value::Real).ok_or_else(|| inexact(span))
+                let real = match self.evaluate_for_real(argument)? {
+                    Value::Angle(turn) if matches!(built_in, "sin" | "cos" | "tan") => turn.real,
+                    value => self.real(value, argument)?,
+                };
+                function(&real).map(Value::Real).ok_or_else(|| inexact(span))
             }
             ("mod", [left, right], _) => self.binary(Binary::Remainder, left, right),
             ("pow", [left, right], _) => self.binary(Binary::Power, left, right),
             ("popcount", [argument], _) => {
                 let (_, bits) = self.sized_bits(argument)?;
                 let add = |sum: Integer, bit| sum.plus(&self.code.number(&[bit], false));
-                Ok(Value::Integer(bits.into_iter().fold(Integer::constant(0), add), None))
+                Ok(Value::Integer(
+                    bits.into_iter().fold(Integer::constant(0), add),
+                    Some(Width::unsigned(DEFAULT_WIDTH)),
+                ))
             }
             ("rotl" | "rotr", [argument, distance], _) => {
                 let (value, mut bits) = self.sized_bits(argument)?;
@@ -126,6 +139,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn like(&mut self, model: &Value, mut bits: Vec<Bit>) -> Value {
         match model {
             Value::Bit(_) => Value::Bit(bits.remove(0)),
+            Value::Bool(_) => Value::Bool(bits.remove(0)),
             Value::Integer(_, width) => Value::Integer(self.code.number(&bits, width.is_none_or(|w| w.signed)), *width),
             _ => Value::Bits(bits),
         }
@@ -139,8 +153,7 @@ impl<'a> Lowering<'a> {
 
 fn read(binding: Binding) -> Value {
     match binding {
-        Binding::Fixed(value) => value,
+        Binding::Fixed(value) | Binding::Real { value, .. } => value,
         Binding::Variable(place) => place.read(),
-        Binding::Real { value, .. } => Value::Real(value),
     }
 }

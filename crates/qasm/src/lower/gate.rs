@@ -5,11 +5,12 @@
 
 use super::Lowering;
 use super::index::distinct;
+use super::operator::Operand;
 use super::scope::{Binding, Callable};
 use super::value::{Value, inexact};
-use crate::ast::{Expr, ExprKind, GateCall, GateDefinition, Modifier, Name, Stmt, StmtKind};
+use crate::ast::{Expr, ExprKind, GateCall, GateDefinition, Modifier, Name, Stmt, StmtKind, Version};
 use crate::error::{Help, Result, count, error, too_large, unsupported, wrong_size, wrong_type};
-use crate::library::Standard;
+use crate::library::{Header, Standard};
 use crate::real::{Real, near_fraction_of_pi};
 use qsym_algebra::{Angle, Matrix, Rational, Scalar};
 use qsym_lattice::Reg;
@@ -146,10 +147,23 @@ impl<'a> Lowering<'a> {
                 span,
             ));
         }
+        let is_controlled =
+            !values.is_empty() || self.gates.inside.as_ref().is_some_and(|outer| !outer.controls.is_empty());
         let mut exact = Vec::new();
-        for expr in angles {
-            let real = self.evaluate_real(expr)?;
-            exact.push((self.snap(real, expr.span), expr.span));
+        for (position, expr) in angles.iter().enumerate() {
+            let real = match (self.evaluate_for_real(expr)?, callable) {
+                (Value::Angle(turn), Callable::Standard(gate)) if gate.is_periodic(position, is_controlled) => {
+                    turn.real
+                }
+                // The body may not need to know whether it wraps.
+                (Value::Angle(mut turn), Callable::Gate(_)) if !turn.can_wrap() => {
+                    turn.size = None;
+                    exact.push((Value::Angle(turn), expr));
+                    continue;
+                }
+                (value, _) => self.real(value, expr)?,
+            };
+            exact.push((Value::Real(self.snap(real, expr.span)), expr));
         }
         let repeats = power.abs().to_i64().map_or(usize::MAX, |repeats| repeats as usize);
         for qubits in self.broadcast(operands, span)? {
@@ -217,13 +231,13 @@ impl<'a> Lowering<'a> {
         &mut self,
         gate: &'a GateDefinition,
         name: &'a Name,
-        angles: &[(Real, Span)],
+        angles: &[Operand<'a>],
         qubits: &[Reg],
         effect: Effect,
     ) -> Result<()> {
         let is_inverse = effect.inverse;
         let outer = self.gates.inside.replace(effect);
-        let angles = angles.iter().map(|(angle, _)| Value::Real(angle.clone()));
+        let angles = angles.iter().map(|(angle, _)| angle.clone());
         let values = angles.chain(qubits.iter().copied().map(Value::Qubit));
         let lowered = self.apart(|this| {
             this.called(name, |this| {
@@ -243,10 +257,19 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
+    fn note_phase_of_u(&mut self, theta: &Angle, span: Span) {
+        if !theta.as_pi_multiple().is_some_and(|multiple| multiple.modulo(&4.into()).is_zero()) {
+            let message = "this `U` is controlled, so its phase shows: qsym takes Qiskit's matrix, and the current \
+                           specification multiplies that by e^(iθ/2)";
+            let help = "`cu(θ, φ, λ, 0)` is Qiskit's controlled gate, and `cu(θ, φ, λ, θ/2)` the specification's";
+            self.warn(Diagnostic::warning("qsym::phase_of_u", message, span).with_help(help));
+        }
+    }
+
     fn standard_gate(
         &mut self,
         gate: Standard,
-        angles: &[(Real, Span)],
+        angles: &[Operand<'a>],
         qubits: &[Reg],
         Effect { controls, inverse }: Effect,
         span: Span,
@@ -259,9 +282,15 @@ impl<'a> Lowering<'a> {
         } else if registers.len() > MAX_QUBITS {
             return Err(too_large(format!("a gate may act on at most {MAX_QUBITS} qubits with its controls"), span));
         }
-        let angles = angles.iter().map(|(real, span)| real.as_angle().cloned().ok_or_else(|| inexact(*span)));
+        let exact = |(value, expr): &Operand<'a>| {
+            self.real(value.clone(), expr)?.as_angle().cloned().ok_or_else(|| inexact(expr.span))
+        };
+        let angles: Vec<Angle> = angles.iter().map(exact).collect::<Result<_>>()?;
+        if (gate.name, gate.header, self.version) == ("U", Header::BuiltIn, Version::Three) && !values.is_empty() {
+            self.note_phase_of_u(&angles[0], span);
+        }
         let name = unclaimed(gate.modified_name(values.len(), inverse), &self.circuit.definitions);
-        let variant = (gate, angles.collect::<Result<_>>()?, values, inverse);
+        let variant = (gate, angles, values, inverse);
         let matrix = self.gates.matrices.entry(variant).or_insert_with_key(|(gate, angles, values, inverse)| {
             let matrix = gate.matrix(angles);
             self.code.size += (matrix.dim() << values.len()) / 8;

@@ -4,9 +4,8 @@ use super::Lowering;
 use super::value::Value;
 use crate::ast::{Expr, Selector};
 use crate::classical::{Bit, Integer};
-use crate::error::{Result, error, wrong_size, wrong_type};
+use crate::error::{Help, Result, error, wrong_size, wrong_type};
 use qsym_algebra::Rational;
-use qsym_lattice::Reg;
 use qsym_program::StatementKind;
 use qsym_syntax::Span;
 use std::collections::BTreeSet;
@@ -29,8 +28,8 @@ impl Positions {
     }
 }
 
-pub fn distinct(regs: &[Reg], noun: &str, span: Span) -> Result<()> {
-    if regs.iter().collect::<BTreeSet<_>>().len() < regs.len() {
+pub fn distinct<T: Ord>(items: &[T], noun: &str, span: Span) -> Result<()> {
+    if items.iter().collect::<BTreeSet<_>>().len() < items.len() {
         return Err(error("qsym::register_twice", format!("this names one {noun} twice"), span));
     }
     Ok(())
@@ -63,19 +62,47 @@ impl<'a> Lowering<'a> {
                 Positions::Many(indices.iter().map(|index| self.position(index, size)).collect::<Result<_>>()?)
             }
             Selector::Range { first, step, last } => {
-                let step = self.step(step.as_ref())?;
-                let mut end = |end: &'a Option<Expr>| end.as_ref().map(|end| self.position(end, size)).transpose();
-                let (first, last) = (end(first)?, end(last)?);
-                let stride = step.abs().to_i64().map_or(usize::MAX, |stride| stride as usize);
-                let between =
-                    |low: Option<usize>, high: Option<usize>| low.unwrap_or(0)..high.map_or(size, |high| high + 1);
-                Positions::Many(if step.is_positive() {
-                    between(first, last).step_by(stride).collect()
-                } else {
-                    between(last, first).rev().step_by(stride).collect()
-                })
+                Positions::Many(self.range(first.as_ref(), step.as_ref(), last.as_ref(), size)?)
             }
         })
+    }
+
+    fn range(
+        &mut self,
+        first: Option<&'a Expr>,
+        step: Option<&'a Expr>,
+        last: Option<&'a Expr>,
+        size: usize,
+    ) -> Result<Vec<usize>> {
+        let from = first.map(|first| self.position(first, size)).transpose()?;
+        let step = self.step(step)?;
+        let stride = step.abs().to_i64().map_or(usize::MAX, |stride| stride as usize);
+        let to = match last {
+            Some(last) if step.is_positive() => Some(self.upper_end(last, from.unwrap_or(0), stride, size)?),
+            last => last.map(|last| self.position(last, size)).transpose()?,
+        };
+        let between = |low: Option<usize>, high: Option<usize>| low.unwrap_or(0)..high.map_or(size, |high| high + 1);
+        let positions: Vec<usize> = if step.is_positive() {
+            between(from, to).step_by(stride).collect()
+        } else {
+            between(to, from).rev().step_by(stride).collect()
+        };
+        match first.zip(last) {
+            Some((first, last)) if positions.is_empty() => {
+                let help = "a range includes both ends, and runs downwards only with a negative step, as in `3:-1:1`";
+                Err(error("qsym::out_of_range", "this range selects nothing", first.span.to(last.span)).help(help))
+            }
+            _ => Ok(positions),
+        }
+    }
+
+    /// The end of a rising range. It may lie beyond the register, if the steps do not get there.
+    fn upper_end(&mut self, last: &'a Expr, from: usize, stride: usize, size: usize) -> Result<usize> {
+        let first_outside = from + (size - from).next_multiple_of(stride.min(size));
+        let value = self.evaluate(last)?;
+        let index = self.known(&value, last, Some(first_outside))?;
+        let is_overhang = index.to_i64().is_some_and(|index| (size as i64..first_outside as i64).contains(&index));
+        if is_overhang { Ok(size - 1) } else { position(&index, size, last.span) }
     }
 
     pub(super) fn index(&mut self, inner: &'a Expr, selector: &'a Selector, span: Span) -> Result<Value> {

@@ -3,6 +3,7 @@
 //! Subroutines and defined gates are inlined. Angles, sizes and the operands of gates are worked out here, before the
 //! run. Where one depends on a bit or a counter, the statement is lowered once for each value: see `split`.
 
+mod angle;
 mod assign;
 mod control;
 mod declare;
@@ -11,6 +12,7 @@ mod gate;
 mod index;
 mod looping;
 mod operator;
+mod promotion;
 mod scope;
 mod split;
 mod subroutine;
@@ -71,7 +73,9 @@ pub fn lower(file: &File, source: &Source, options: &Options) -> Result<Circuit>
     };
     match limit::catch(|| lowering.sequence(&file.body)) {
         Ok(flow) => flow.map(|_| lowering.finish()),
-        Err(Limit::Exceeded(why)) => Err(too_large(why, lowering.code.location.bytes.into())),
+        Err(Limit::Exceeded(why)) => {
+            Err(lowering.blame_rounding(too_large(why, lowering.code.location.bytes.clone().into())))
+        }
         Err(limit) => limit.resume(),
     }
 }

@@ -1,10 +1,11 @@
-//! Binary operators. Arithmetic on two integers with widths wraps at the greater one; with a literal it is exact.
+//! Binary operators. The types of their results are in `promotion` and `angle`.
 
 use super::Lowering;
 use super::index::distinct;
+use super::promotion::{bitwise_width, common_width, promoted};
 use super::value::{MAX_WIDTH, Value, inexact, sign};
 use crate::ast::{Binary, Expr, ExprKind};
-use crate::classical::{Bit, Integer, Width, power_of_two};
+use crate::classical::{Bit, Integer, power_of_two};
 use crate::error::{Result, error, too_large, wrong_type};
 use crate::real::Real;
 use qsym_algebra::Rational;
@@ -14,15 +15,10 @@ use qsym_syntax::{Diagnostic, Span};
 const MAX_BITS: usize = 1 << 14;
 
 /// An operand, with the expression that it came from.
-type Operand<'a> = (Value, &'a Expr);
+pub type Operand<'a> = (Value, &'a Expr);
 
-fn division_by_zero(span: Span) -> Box<Diagnostic> {
+pub fn division_by_zero(span: Span) -> Box<Diagnostic> {
     error("qsym::division_by_zero", "this divides by zero", span)
-}
-
-/// The wider, or the unsigned one.
-fn promoted(left: Width, right: Width) -> Width {
-    std::cmp::max_by_key(left, right, |width| (width.bits, !width.signed))
 }
 
 /// Enough binary digits for each of its values, without the sign.
@@ -31,20 +27,10 @@ fn length(integer: &Integer, span: Span) -> Result<usize> {
     bits.ok_or_else(|| too_large(format!("this integer has more than {MAX_BITS} binary digits"), span))
 }
 
-/// Whether the result of a bitwise operator at this width would lose digits of an operand that has no width.
-fn overflows(operator: Binary, width: Width, operand: &Value) -> bool {
-    let Value::Integer(integer, None) = operand else { return false };
-    if width.signed {
-        integer.least < width.least() || integer.greatest > width.greatest()
-    } else {
-        operator != Binary::BitAnd && integer.greatest > width.greatest()
-    }
-}
-
 impl<'a> Lowering<'a> {
     pub(super) fn binary(&mut self, operator: Binary, left: &'a Expr, right: &'a Expr) -> Result<Value> {
         if matches!(operator, Binary::And | Binary::Or) {
-            return self.connective(operator == Binary::And, left, right).map(Value::Bit);
+            return self.connective(operator == Binary::And, left, right).map(Value::Bool);
         }
         let (left, right) = ((self.evaluate(left)?, left), (self.evaluate(right)?, right));
         self.combine(operator, left, right)
@@ -52,13 +38,16 @@ impl<'a> Lowering<'a> {
 
     fn combine(&mut self, operator: Binary, left: Operand<'a>, right: Operand<'a>) -> Result<Value> {
         let span = left.1.span.to(right.1.span);
-        let is_real = matches!(left.0, Value::Real(_)) || matches!(right.0, Value::Real(_));
+        let is_real = left.0.is_real() || right.0.is_real();
         match operator {
             Binary::Concatenate => concatenate(left.0, right.0, span),
             Binary::BitAnd | Binary::BitOr | Binary::BitXor => self.bitwise(operator, left, right),
             Binary::ShiftLeft | Binary::ShiftRight => self.shift(operator == Binary::ShiftLeft, left, right),
             Binary::Equal | Binary::NotEqual | Binary::Less | Binary::AtMost | Binary::Greater | Binary::AtLeast => {
-                self.compare(operator, left, right, is_real).map(Value::Bit)
+                self.compare(operator, left, right, is_real).map(Value::Bool)
+            }
+            _ if matches!(left.0, Value::Angle(_)) || matches!(right.0, Value::Angle(_)) => {
+                self.angle_arithmetic(operator, left, right)
             }
             _ if is_real || !self.divides_integers() && matches!(operator, Binary::Divide | Binary::Power) => {
                 self.real_arithmetic(operator, left, right).map(Value::Real)
@@ -85,12 +74,19 @@ impl<'a> Lowering<'a> {
     fn compare(&mut self, operator: Binary, left: Operand<'a>, right: Operand<'a>, is_real: bool) -> Result<Bit> {
         let (left, right) = if is_real {
             let span = left.1.span.to(right.1.span);
-            let difference = self.real(left.0, left.1)?.minus(&self.real(right.0, right.1)?);
-            (Integer::constant(sign(&difference.ok_or_else(|| inexact(span))?, span)? as i64), Integer::constant(0))
+            let (x, y) = (self.real(left.0.clone(), left.1)?, self.real(right.0.clone(), right.1)?);
+            let order = sign(&x.minus(&y).ok_or_else(|| inexact(span))?, span)?;
+            match (&left.0, &right.0) {
+                (Value::Angle(_), Value::Angle(_)) => {}
+                (angle @ Value::Angle(_), _) => self.note_mixed_comparison(angle, &y, order, span),
+                (_, other) => self.note_mixed_comparison(other, &x, order.reverse(), span),
+            }
+            (Integer::constant(order as i64), Integer::constant(0))
         } else {
             self.note_unreachable_literal(&left, right.1);
             self.note_unreachable_literal(&right, left.1);
-            (self.integer(&left.0, left.1.span)?, self.integer(&right.0, right.1.span)?)
+            let width = common_width(&left.0, &right.0);
+            (self.converted(&left.0, width, left.1.span)?, self.converted(&right.0, width, right.1.span)?)
         };
         Ok(match operator {
             Binary::Equal => left.equals(&right),
@@ -115,7 +111,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn real_arithmetic(&mut self, operator: Binary, left: Operand<'a>, right: Operand<'a>) -> Result<Real> {
+    pub(super) fn real_arithmetic(&mut self, operator: Binary, left: Operand<'a>, right: Operand<'a>) -> Result<Real> {
         let span = left.1.span.to(right.1.span);
         let (mut x, mut y) = (self.real(left.0, left.1)?, self.real(right.0, right.1)?);
         // Once added to an input, a decimal could no longer be seen to be near a fraction of π.
@@ -137,12 +133,20 @@ impl<'a> Lowering<'a> {
 
     fn arithmetic(&mut self, operator: Binary, left: Operand<'a>, right: Operand<'a>) -> Result<Value> {
         let span = left.1.span.to(right.1.span);
-        let x = self.integer(&left.0, left.1.span)?;
+        let mut width = common_width(&left.0, &right.0);
         let result = match operator {
-            Binary::Add => x.plus(&self.integer(&right.0, right.1.span)?),
-            Binary::Subtract => x.minus(&self.integer(&right.0, right.1.span)?),
-            Binary::Multiply => self.integer(&right.0, right.1.span).map(|y| self.code.multiply(&x, &y))?,
+            Binary::Add | Binary::Subtract | Binary::Multiply => {
+                let x = self.congruent(&left.0, width, left.1.span)?;
+                let y = self.congruent(&right.0, width, right.1.span)?;
+                match operator {
+                    Binary::Add => x.plus(&y),
+                    Binary::Subtract => x.minus(&y),
+                    _ => self.code.multiply(&x, &y),
+                }
+            }
             Binary::Power => {
+                // The type of the exponent does not carry over.
+                width = left.0.width().filter(|_| width.is_some()).map(promoted);
                 let (base, exponent) = (self.known(&left.0, left.1, None)?, self.known(&right.0, right.1, None)?);
                 let size = Rational::from(base.bits() as i64) * exponent.abs();
                 let exponent = exponent.to_i64().filter(|_| size <= Rational::from(MAX_BITS as i64));
@@ -153,7 +157,9 @@ impl<'a> Lowering<'a> {
                 }
             }
             _ => {
-                let divisor = self.known(&right.0, right.1, None)?;
+                let x = self.converted(&left.0, width, left.1.span)?;
+                let divisor = Integer::constant(self.known(&right.0, right.1, None)?);
+                let divisor = self.wrapped(&divisor, width, right.1.span).least;
                 if divisor.is_zero() {
                     return Err(division_by_zero(span));
                 }
@@ -165,10 +171,7 @@ impl<'a> Lowering<'a> {
             }
         };
         length(&result, span)?;
-        Ok(match left.0.width().zip(right.0.width()).map(|(left, right)| promoted(left, right)) {
-            Some(width) => Value::Integer(self.code.wrap(&result, width), Some(width)),
-            None => Value::Integer(result, None),
-        })
+        Ok(Value::Integer(result, width))
     }
 
     fn note_truncation(&mut self, left: &Expr, right: &Expr, quotient: &Rational) {
@@ -182,11 +185,13 @@ impl<'a> Lowering<'a> {
     }
 
     fn bitwise(&mut self, operator: Binary, left: Operand<'a>, right: Operand<'a>) -> Result<Value> {
-        let width = [left.0.width(), right.0.width()].into_iter().flatten().reduce(promoted);
-        let width =
-            width.filter(|width| !overflows(operator, *width, &left.0) && !overflows(operator, *width, &right.0));
+        let width = bitwise_width(operator, &left.0, &right.0);
         let (model, xs, ys) = match (&left.0, &right.0, width) {
-            (Value::Bit(x), Value::Bit(y), _) => (left.0.clone(), vec![x.clone()], vec![y.clone()]),
+            (model @ Value::Bool(_), Value::Bit(_) | Value::Bool(_) | Value::Integer(_, None), Some(_))
+            | (Value::Bit(_) | Value::Integer(_, None), model @ (Value::Bit(_) | Value::Bool(_)), Some(_))
+            | (model @ Value::Bit(_), Value::Integer(_, None), Some(_)) => {
+                (model.clone(), self.bits(&left.0, 1, left.1.span)?, self.bits(&right.0, 1, right.1.span)?)
+            }
             (Value::Bits(bits), Value::Bits(_) | Value::Integer(_, None), Some(_))
             | (Value::Integer(_, None), Value::Bits(bits), Some(_)) => {
                 let size = bits.len().max(1);
@@ -219,7 +224,16 @@ impl<'a> Lowering<'a> {
         let outside = || error("qsym::out_of_range", format!("a shift must be from 0 to {MAX_WIDTH}"), right.1.span);
         let distance =
             distance.to_i64().filter(|distance| (0..=MAX_WIDTH as i64).contains(distance)).ok_or_else(outside)?;
-        if let Value::Bits(bits) = &value {
+        if let Value::Bit(bit) = &value {
+            if is_left && distance > 0 {
+                let message = "a shift keeps the width of a single bit, so this is 0";
+                let help = format!("to make a number, write `uint({})`", self.source.slice(expr.span));
+                self.warn(
+                    Diagnostic::warning("qsym::shifted_bit", message, expr.span.to(right.1.span)).with_help(help),
+                );
+            }
+            return Ok(Value::Bit(if distance == 0 { bit.clone() } else { Bit::constant(false) }));
+        } else if let Value::Bits(bits) = &value {
             let source =
                 |position: i64| usize::try_from(if is_left { position - distance } else { position + distance });
             let bit = |position| source(position).ok().and_then(|source| bits.get(source)).cloned();
@@ -227,17 +241,19 @@ impl<'a> Lowering<'a> {
         }
         let (integer, factor) = (self.integer(&value, expr.span)?, power_of_two(distance as usize));
         let shifted = if is_left { integer.scale(&factor) } else { self.code.floor_divide(&integer, &factor) };
-        Ok(Value::Integer(
-            value.width().map_or(shifted.clone(), |width| self.code.wrap(&shifted, width)),
-            value.width(),
-        ))
+        // The specification drops the digits of a `uint`. For an `int` it says nothing, so that wraps with a warning.
+        let shifted = match value.width() {
+            Some(width) if !width.signed => self.code.wrap(&shifted, width),
+            _ => shifted,
+        };
+        Ok(Value::Integer(shifted, value.width()))
     }
 }
 
 fn concatenate(left: Value, right: Value, span: Span) -> Result<Value> {
     let listed = |value| match value {
         Value::Qubit(qubit) => Value::Qubits(vec![qubit]),
-        Value::Bit(bit) => Value::Bits(vec![bit]),
+        Value::Bit(bit) | Value::Bool(bit) => Value::Bits(vec![bit]),
         other => other,
     };
     match (listed(left), listed(right)) {

@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use super::value::{Place, Ty, Value};
-use crate::ast::{GateDefinition, Name, Subroutine};
+use crate::ast::{GateDefinition, Name, Subroutine, Version};
 use crate::classical::TWO_VALUED;
 use crate::error::{Help, Result, error, unsupported};
 use crate::library::{self, Header, Standard};
@@ -10,8 +10,10 @@ use crate::real::Real;
 use qsym_algebra::Angle;
 use qsym_lattice::Reg;
 use qsym_program::Register;
-use qsym_syntax::Span;
+use qsym_syntax::{Diagnostic, Span};
 use std::collections::BTreeMap;
+
+const CONSTANTS: [&str; 6] = ["pi", "π", "tau", "τ", "euler", "ℇ"];
 
 #[derive(Clone, Debug)]
 pub enum Binding {
@@ -20,7 +22,7 @@ pub enum Binding {
     Variable(Place),
     /// A `float` or `angle` has no register: its value is followed here. `doubt` is that of its declaration.
     Real {
-        value: Real,
+        value: Value,
         ty: Ty,
         doubt: usize,
     },
@@ -40,6 +42,8 @@ pub struct Names<'a> {
     calls: Vec<(&'a str, usize)>,
     /// Each with the place of its name.
     defined: BTreeMap<&'a str, (Callable<'a>, Span)>,
+    /// The built-in constants that the file declares again globally, each with the place where it does.
+    hidden: BTreeMap<&'a str, Span>,
     /// Each header holds the gates of those before it.
     header: Header,
     physical: BTreeMap<u32, Reg>,
@@ -48,15 +52,22 @@ pub struct Names<'a> {
 impl<'a> Names<'a> {
     pub fn new() -> Self {
         let (scopes, header) = (vec![BTreeMap::new()], Header::BuiltIn);
-        Self { scopes, calls: Vec::new(), defined: BTreeMap::new(), header, physical: BTreeMap::new() }
+        Self {
+            scopes,
+            calls: Vec::new(),
+            defined: BTreeMap::new(),
+            hidden: BTreeMap::new(),
+            header,
+            physical: BTreeMap::new(),
+        }
     }
 
     pub fn is_global(&self) -> bool {
         self.scopes.len() == 1
     }
 
-    pub fn is_defined(&self, name: &str) -> bool {
-        self.defined.contains_key(name)
+    pub fn is_defined_before(&self, name: &Name) -> bool {
+        self.defined.get(name.text.as_str()).is_some_and(|(_, place)| *place < name.span)
     }
 
     pub fn bind(&mut self, name: &'a Name, binding: Binding) -> Result<()> {
@@ -87,6 +98,20 @@ impl<'a> Names<'a> {
 }
 
 impl<'a> Lowering<'a> {
+    /// Binds the name of a declaration or an alias.
+    pub(super) fn introduce(&mut self, name: &'a Name, binding: Binding) -> Result<()> {
+        if self.names.is_global() && CONSTANTS.contains(&name.text.as_str()) {
+            self.names.hidden.insert(&name.text, name.span);
+            if self.version == Version::Three {
+                let message =
+                    format!("`{}` is a built-in constant, which OpenQASM does not let a file declare", name.text);
+                let help = "qsym uses the built-in one above this line and yours below it; choose another name";
+                self.warn(Diagnostic::warning("qsym::hidden_constant", message, name.span).with_help(help));
+            }
+        }
+        self.names.bind(name, binding)
+    }
+
     pub(super) fn scoped<T>(&mut self, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.names.scopes.push(BTreeMap::new());
         let result = lower(self);
@@ -115,7 +140,9 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn lookup(&mut self, name: &str, span: Span) -> Result<Binding> {
-        let scope = self.names.scope_of(name);
+        // A body is lowered at its call, but a built-in constant means what it did where the body stands.
+        let is_hidden_later = self.names.hidden.get(name).is_some_and(|place| span < *place);
+        let scope = self.names.scope_of(name).filter(|scope| *scope != 0 || !is_hidden_later);
         let binding = match scope {
             Some(scope) => self.names.scopes[scope][name].clone(),
             None => Binding::Fixed(self.predefined(name, span)?),
@@ -181,7 +208,7 @@ impl<'a> Lowering<'a> {
             _ => {}
         }
         let help = match standard {
-            Some(gate) if gate.header == Header::Legacy || self.version == crate::ast::Version::Two => {
+            Some(gate) if gate.header == Header::Legacy || self.version == Version::Two => {
                 "it is in `qelib1.inc`: include that, or define it with `gate`".to_owned()
             }
             Some(_) => "add `include \"stdgates.inc\";` at the top".to_owned(),

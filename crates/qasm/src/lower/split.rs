@@ -10,7 +10,7 @@
 use super::Lowering;
 use super::value::Value;
 use crate::ast::Expr;
-use crate::classical::Integer;
+use crate::classical::{Bit, Integer, Width};
 use crate::error::{Help, Result, unsupported};
 use qsym_algebra::Rational;
 use qsym_lattice::Affine;
@@ -34,6 +34,8 @@ struct Assumption {
     span: Span,
     form: Affine,
     value: Rational,
+    /// The form has that value only once it wraps at this width.
+    wraps: Option<Width>,
     /// What the expression evaluates to meanwhile.
     constant: Value,
 }
@@ -50,10 +52,24 @@ impl Splits<'_> {
         assumed.map(|assumption| &assumption.constant).or(self.performed.get(&expr.span)).cloned()
     }
 
-    fn implied(&self, integer: &Integer) -> Option<Rational> {
+    /// The value of `integer`, wrapped at `width`.
+    fn implied(&self, integer: &Integer, width: Option<Width>) -> Option<Rational> {
         let shifted = |known: &Assumption| Some((&integer.form - &known.form).as_constant()? + &known.value);
-        integer.as_constant().cloned().or_else(|| self.assumed.iter().find_map(shifted))
+        let mut usable = self.assumed.iter().filter(|known| known.wraps.is_none() || known.wraps == width);
+        usable.find_map(shifted).map(|value| width.map_or(value.clone(), |width| width.wrap(&value)))
     }
+}
+
+/// The integer of a value that may still wrap, and the width at which it does.
+fn unwrapped(value: &Value) -> Option<(&Integer, Width)> {
+    let Value::Integer(integer, Some(width)) = value else { return None };
+    (integer.as_constant().is_none() && !width.holds(integer)).then_some((integer, *width))
+}
+
+/// The integers from `least` to `greatest`, unless they are more than `most`.
+fn between(least: &Rational, greatest: &Rational, most: i64) -> Option<Vec<Rational>> {
+    let spread = (greatest - least).to_i64().filter(|spread| *spread < most)?;
+    Some((0..=spread).map(|step| least + Rational::from(step)).collect())
 }
 
 impl<'a> Lowering<'a> {
@@ -65,16 +81,22 @@ impl<'a> Lowering<'a> {
     /// The integer `value` of `expr`. With a `size` it is an index, and no value beyond that needs a case.
     pub(super) fn known(&mut self, value: &Value, expr: &'a Expr, size: Option<usize>) -> Result<Rational> {
         let integer = self.integer(value, expr.span)?;
-        if let Some(value) = self.splits.implied(&integer) {
+        let plain = unwrapped(value).map_or(&integer, |(plain, _)| plain);
+        if let Some(value) = integer.as_constant().cloned().or_else(|| self.splits.implied(plain, value.width())) {
             return Ok(value);
         }
-        let Integer { mut least, mut greatest, .. } = integer;
-        if let Some(size) = size.map(|size| Rational::from(size as i64)) {
-            (least, greatest) = (least.max(-&size), greatest.min(size - Rational::one()));
-        }
-        let spread = (greatest - &least).to_i64().filter(|spread| size.is_some() || *spread < MAX_CASES);
-        let values = |spread| (0..=spread).map(|step| &least + Rational::from(step)).collect();
-        self.splits.request = spread.map(|spread| (expr, values(spread)));
+        let Integer { least, greatest, .. } = integer;
+        let values = match size.map(|size| Rational::from(size as i64)) {
+            Some(size) => between(&least.max(-&size), &greatest.min(size - Rational::one()), i64::MAX),
+            None => between(&least, &greatest, MAX_CASES).or_else(|| {
+                let (plain, width) = unwrapped(value)?;
+                let values = between(&plain.least, &plain.greatest, MAX_CASES)?;
+                let mut values = Vec::from_iter(values.iter().map(|value| width.wrap(value)));
+                values.sort();
+                Some(values)
+            }),
+        };
+        self.splits.request = values.map(|values| (expr, values));
         let help = format!(
             "in a gate, a measurement, a reset or an assignment it may depend on the run, if its type allows at most \
              {MAX_CASES} values"
@@ -107,10 +129,12 @@ impl<'a> Lowering<'a> {
             self.grow(1, expr.span)?;
             let constant = match &value {
                 Value::Bits(bits) => Value::Bits(self.code.digits(&Integer::constant(case.clone()), bits.len())),
+                Value::Bit(_) | Value::Bool(_) => self.like(&value, vec![Bit::constant(case.is_one())]),
                 _ => Value::Integer(Integer::constant(case.clone()), value.width()),
             };
-            let form = integer.form.clone();
-            self.splits.assumed.push(Assumption { span: expr.span, form, value: case.clone(), constant });
+            let form = unwrapped(&value).map_or(&integer, |(plain, _)| plain).form.clone();
+            let wraps = unwrapped(&value).map(|(_, width)| width);
+            self.splits.assumed.push(Assumption { span: expr.span, form, value: case.clone(), wraps, constant });
             let lowered = self.doubtful(|this| {
                 this.nested(expr.span, |this| this.by_cases(lower)).inspect_err(|error| failures.push(error.clone()))
             });

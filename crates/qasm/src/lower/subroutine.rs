@@ -3,11 +3,11 @@
 use super::Lowering;
 use super::control::{Flow, Jump};
 use super::value::{Place, Ty, Value};
-use crate::ast::{Expr, Name, Subroutine};
+use crate::ast::{Expr, ExprKind, Name, Stmt, StmtKind, Subroutine};
 use crate::classical::TWO_VALUED;
 use crate::error::{Result, count, error, unsupported, wrong_size, wrong_type};
 use qsym_lattice::Reg;
-use qsym_syntax::Span;
+use qsym_syntax::{Diagnostic, Span};
 
 pub struct Frame {
     returns: Option<Ty>,
@@ -16,6 +16,23 @@ pub struct Frame {
     flag: Option<Reg>,
     place: Option<Place>,
     value: Option<Value>,
+}
+
+/// Whether the text alone shows that no run gets to the end of `body`.
+fn always_returns(body: &[Stmt]) -> bool {
+    body.iter().any(|statement| match &statement.kind {
+        StmtKind::Return(_) => true,
+        StmtKind::Block(body) => always_returns(body),
+        StmtKind::If { then, otherwise, .. } => always_returns(then) && always_returns(otherwise),
+        StmtKind::Switch { cases, default, .. } => {
+            cases.iter().all(|(_, body)| always_returns(body)) && always_returns(default)
+        }
+        StmtKind::While { condition, body } => {
+            matches!(condition.kind, ExprKind::Bool(true))
+                && !Stmt::walk(body).any(|inner| matches!(inner.kind, StmtKind::Break))
+        }
+        _ => false,
+    })
 }
 
 impl<'a> Lowering<'a> {
@@ -55,6 +72,12 @@ impl<'a> Lowering<'a> {
         self.control.round = outer.1;
         let frame = std::mem::replace(&mut self.control.frame, outer.0).expect("the frame was set above");
         let (flow, statements) = lowered?;
+        if frame.place.is_some() && !always_returns(&definition.body) {
+            let message =
+                format!("`{}` may end without a `return`; OpenQASM defines no value then, and qsym takes 0", name.text);
+            let warning = Diagnostic::warning("qsym::missing_return", message, definition.name.span);
+            self.warn(warning.with_help("end its body with a `return`"));
+        }
         // A run that falls off the end must not see the result of an earlier call.
         frame.place.iter().flat_map(Place::registers).for_each(|reg| self.code.set(*reg, 0));
         self.code.statements.extend(statements);
@@ -85,7 +108,7 @@ impl<'a> Lowering<'a> {
             return Ok(Flow { certain: Some(Jump::Return), ..Flow::default() });
         }
         match value {
-            Some((_, Value::Real(_))) => {
+            Some((_, Value::Real(_) | Value::Angle(_))) => {
                 return Err(unsupported("returning a real number that depends on the run", span));
             }
             Some((ty, value)) => {

@@ -1,16 +1,17 @@
 //! Types, values and the places that hold them, and the conversions between types.
 
 use super::Lowering;
+use super::angle::Turn;
 use crate::ast::{Base, Expr, Type};
-use crate::classical::{Bit, Integer, Width, power_of_two};
+use crate::classical::{Bit, Integer, Width};
 use crate::error::{Help, Result, count, too_large, unsupported, wrong_size, wrong_type};
 use crate::real::Real;
-use qsym_algebra::{Angle, Rational};
+use qsym_algebra::Rational;
 use qsym_lattice::Reg;
 use qsym_syntax::{Diagnostic, Span};
 
 /// The width of an `int` or `uint` that states none.
-const DEFAULT_WIDTH: usize = 64;
+pub const DEFAULT_WIDTH: usize = 64;
 const MAX_REGISTER: usize = 4096;
 pub const MAX_WIDTH: usize = 1024;
 
@@ -29,12 +30,14 @@ pub enum Ty {
 pub enum Value {
     Qubit(Reg),
     Qubits(Vec<Reg>),
-    /// A `bit` or a `bool`.
     Bit(Bit),
+    /// Unlike a `bit`, it is promoted to an `int` when it is shifted.
+    Bool(Bit),
     Bits(Vec<Bit>),
-    /// A literal has no width, and neither has arithmetic with one.
+    /// A literal has no width. With one, the integer may still have to wrap: see `promotion`.
     Integer(Integer, Option<Width>),
     Real(Real),
+    Angle(Box<Turn>),
 }
 
 /// A classical variable that lives in registers.
@@ -51,9 +54,11 @@ impl Value {
             Self::Qubit(_) => "a qubit".into(),
             Self::Qubits(qubits) => count(qubits.len(), "qubit"),
             Self::Bit(_) => "a bit".into(),
+            Self::Bool(_) => "a truth value".into(),
             Self::Bits(bits) => count(bits.len(), "bit"),
             Self::Integer(..) => "an integer".into(),
             Self::Real(_) => "a real number".into(),
+            Self::Angle(_) => "an angle".into(),
         }
     }
 
@@ -64,11 +69,20 @@ impl Value {
     /// Whether it is the same all through the run.
     pub fn is_constant(&self) -> bool {
         match self {
-            Self::Bit(bit) => bit.as_constant().is_some(),
+            Self::Bit(bit) | Self::Bool(bit) => bit.as_constant().is_some(),
             Self::Bits(bits) => bits.iter().all(|bit| bit.as_constant().is_some()),
             Self::Integer(integer, _) => integer.as_constant().is_some(),
-            Self::Qubit(_) | Self::Qubits(_) | Self::Real(_) => true,
+            Self::Qubit(_) | Self::Qubits(_) | Self::Real(_) | Self::Angle(_) => true,
         }
+    }
+
+    pub fn as_bit(&self) -> Option<&Bit> {
+        if let Self::Bit(bit) | Self::Bool(bit) = self { Some(bit) } else { None }
+    }
+
+    /// Whether it is a `float` or an `angle`.
+    pub fn is_real(&self) -> bool {
+        matches!(self, Self::Real(_) | Self::Angle(_))
     }
 
     /// Bits count as an unsigned integer.
@@ -85,6 +99,7 @@ impl Place {
     pub fn read(&self) -> Value {
         match self {
             Self::Bits(regs, Ty::Bits(Some(_))) => Value::Bits(regs.iter().copied().map(Bit::of).collect()),
+            Self::Bits(regs, Ty::Bool) => Value::Bool(Bit::of(regs[0])),
             Self::Bits(regs, _) => Value::Bit(Bit::of(regs[0])),
             Self::Counter(reg, width) => Value::Integer(Integer::counter(*reg, *width), Some(*width)),
         }
@@ -127,9 +142,10 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn truth(&mut self, value: &Value, span: Span) -> Result<Bit> {
         match value {
-            Value::Bit(bit) => Ok(bit.clone()),
+            Value::Bit(bit) | Value::Bool(bit) => Ok(bit.clone()),
             Value::Bits(bits) => Ok(Bit::any(bits.iter().cloned())),
-            Value::Integer(integer, _) => Ok(integer.is(0).not()),
+            Value::Integer(..) => Ok(self.integer(value, span)?.is(0).not()),
+            Value::Angle(turn) => Ok(Bit::constant(sign(&self.reduced(turn, span)?.real, span)?.is_ne())),
             Value::Real(real) => Ok(Bit::constant(sign(real, span)?.is_ne())),
             _ => Err(value.mismatch("a condition", span).help("measure it into a bit first")),
         }
@@ -137,9 +153,9 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn integer(&mut self, value: &Value, span: Span) -> Result<Integer> {
         match value {
-            Value::Bit(bit) => Ok(self.code.number(std::slice::from_ref(bit), false)),
+            Value::Bit(bit) | Value::Bool(bit) => Ok(self.code.number(std::slice::from_ref(bit), false)),
             Value::Bits(bits) => Ok(self.code.number(bits, false)),
-            Value::Integer(integer, _) => Ok(integer.clone()),
+            Value::Integer(integer, width) => Ok(self.wrapped(integer, *width, span)),
             _ => Err(value.mismatch("an integer", span)),
         }
     }
@@ -147,12 +163,15 @@ impl<'a> Lowering<'a> {
     /// The `size` bits of a value. An integer wraps; bits must have that size.
     pub(super) fn bits(&mut self, value: &Value, size: usize, span: Span) -> Result<Vec<Bit>> {
         match value {
-            Value::Bit(bit) if size == 1 => Ok(vec![bit.clone()]),
+            Value::Bit(bit) | Value::Bool(bit) if size == 1 => Ok(vec![bit.clone()]),
             Value::Bits(bits) if size == bits.len() => Ok(bits.clone()),
-            Value::Bit(_) | Value::Bits(_) => {
+            Value::Bit(_) | Value::Bool(_) | Value::Bits(_) => {
                 Err(wrong_size(format!("expected {}, found {}", count(size, "bit"), value.describe()), span))
             }
-            Value::Integer(integer, _) => Ok(self.code.digits(integer, size)),
+            Value::Integer(..) => {
+                let integer = self.congruent(value, Some(Width::unsigned(size)), span)?;
+                Ok(self.code.digits(&integer, size))
+            }
             _ => Err(value.mismatch(&count(size, "bit"), span)),
         }
     }
@@ -161,14 +180,19 @@ impl<'a> Lowering<'a> {
     pub(super) fn real(&mut self, value: Value, expr: &'a Expr) -> Result<Real> {
         match value {
             Value::Real(real) => Ok(real),
+            Value::Angle(turn) => Ok(self.reduced(&turn, expr.span)?.real),
             Value::Qubit(_) | Value::Qubits(_) => Err(value.mismatch("a number", expr.span)),
             _ => self.known(&value, expr, None).map(Real::from),
         }
     }
 
-    /// A real number loses its fraction; anything else keeps its value.
-    pub(super) fn truncated(&mut self, value: &Value, span: Span) -> Result<Integer> {
-        let Value::Real(real) = value else { return self.integer(value, span) };
+    /// What is stored in an integer of this width, before it wraps. A real number loses its fraction.
+    pub(super) fn truncated(&mut self, value: &Value, width: Width, span: Span) -> Result<Integer> {
+        let real = match value {
+            Value::Real(real) => real,
+            Value::Angle(turn) => &self.reduced(turn, span)?.real,
+            _ => return self.congruent(value, Some(width), span),
+        };
         let unit = Rational::from(if sign(real, span)?.is_lt() { -1 } else { 1 });
         let whole = real.floor_over(&unit.clone().into()).ok_or_else(|| inexact(span))?;
         Ok(Integer::constant(whole * unit))
@@ -177,13 +201,16 @@ impl<'a> Lowering<'a> {
     /// `value` is that of `expr`.
     pub(super) fn convert(&mut self, value: Value, ty: Ty, expr: &'a Expr) -> Result<Value> {
         let span = expr.span;
+        if let Ty::Bits(size) = ty {
+            self.note_lost_digits(&value, size.unwrap_or(1), span);
+        }
         Ok(match (ty, value) {
             (Ty::Qubits(None), Value::Qubit(qubit)) => Value::Qubit(qubit),
             (Ty::Qubits(None), Value::Qubits(qubits)) if qubits.len() == 1 => Value::Qubit(qubits[0]),
             (Ty::Qubits(Some(1)), Value::Qubit(qubit)) => Value::Qubits(vec![qubit]),
             (Ty::Qubits(Some(size)), Value::Qubits(qubits)) if qubits.len() == size => Value::Qubits(qubits),
             (Ty::Qubits(size), value) => return Err(value.mismatch(&count(size.unwrap_or(1), "qubit"), span)),
-            (Ty::Bool, value) => Value::Bit(self.truth(&value, span)?),
+            (Ty::Bool, value) => Value::Bool(self.truth(&value, span)?),
             (Ty::Bits(None), value) => Value::Bit(self.bits(&value, 1, span)?.remove(0)),
             (Ty::Bits(Some(size)), value) => Value::Bits(self.bits(&value, size, span)?),
             (Ty::Integer(width), Value::Bits(bits)) => {
@@ -191,64 +218,13 @@ impl<'a> Lowering<'a> {
                 Value::Integer(self.code.number(kept, width.signed && kept.len() == width.bits), Some(width))
             }
             (Ty::Integer(width), value) => {
-                let integer = self.truncated(&value, span)?;
+                let integer = self.truncated(&value, width, span)?;
                 Value::Integer(self.code.wrap(&integer, width), Some(width))
             }
             (Ty::Float, value) => Value::Real(self.real(value, expr)?),
-            (Ty::Angle(Some(size)), value @ Value::Bits(_)) => {
-                self.bits(&value, size, span)?;
-                let turns = self.known(&value, expr, None)? / power_of_two(size);
-                Value::Real(full_turn().scale(&turns))
-            }
-            (Ty::Angle(size), value) => {
-                let real = self.real(value, expr)?;
-                Value::Real(self.angle(real, size, span)?)
-            }
+            (Ty::Angle(size), value) => self.cast_to_angle(value, size, expr)?.into(),
         })
     }
-
-    /// An `angle[size]` lies in [0, 2π), on a grid of 2^size steps.
-    pub(super) fn angle(&mut self, real: Real, size: Option<usize>, span: Span) -> Result<Real> {
-        if real.has_symbols() {
-            let Real::Angle(angle) = &real else { return Err(inexact(span)) };
-            let is_input = self.circuit.program.parameters.iter().any(|symbol| {
-                let is_within = |end: Option<&Angle>| end.is_some_and(is_in_one_turn);
-                Angle::parameter(symbol) == *angle && is_within(symbol.lower()) && is_within(symbol.upper())
-            });
-            let help = "an `angle` wraps at 2π; declare it `float`, or give the input a value with `--set`";
-            return if is_input {
-                Ok(real)
-            } else {
-                Err(unsupported("an `angle` computed from an input", span).help(help))
-            };
-        }
-        let reduced = real.modulo(&full_turn()).ok_or_else(|| inexact(span))?;
-        let Some(size) = size else { return Ok(reduced) };
-        let step = full_turn().scale(&power_of_two(size).recip());
-        let halves = reduced.floor_over(&step.scale(&Rational::new(1, 2))).ok_or_else(|| inexact(span))?;
-        let is_at = |steps: &Rational| {
-            reduced.minus(&step.scale(steps)).and_then(|rest| rest.sign()).is_some_and(|s| s.is_eq())
-        };
-        let middle = halves * Rational::new(1, 2);
-        // To the nearest step, and to the even one in a tie.
-        let is_tie_down = is_at(&middle) && middle.floor().modulo(&2.into()).is_zero();
-        let steps = if is_tie_down { middle.floor() } else { middle.ceil() };
-        if !is_at(&steps) {
-            let message =
-                format!("an `angle[{size}]` cannot hold this, so it is rounded to {steps}/2^{size} of a turn");
-            self.warn(Diagnostic::warning("qsym::rounded_angle", message, span).with_help("a `float` keeps it exact"));
-        }
-        Ok(step.scale(&steps.modulo(&power_of_two(size))))
-    }
-}
-
-fn full_turn() -> Real {
-    Real::Angle(Angle::pi().scale(&2.into()))
-}
-
-fn is_in_one_turn(angle: &Angle) -> bool {
-    let is_at_most = |low: &Angle, high: &Angle| low.compare(high).is_some_and(|order| order.is_le());
-    is_at_most(&Angle::zero(), angle) && is_at_most(angle, &Angle::pi().scale(&2.into()))
 }
 
 pub fn sign(real: &Real, span: Span) -> Result<std::cmp::Ordering> {

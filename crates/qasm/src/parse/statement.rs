@@ -87,7 +87,9 @@ impl Tree<'_> {
             (SWITCH_CASE_STMT, [subject, rest @ ..]) => {
                 let case =
                     |node| self.parts(node).and_then(|[l, body]| Ok((self.expressions(&l)?, self.sequence(&body)?)));
-                let cases = rest.iter().filter(|node| node.kind() == CASE_EXPR).map(case).collect::<Result<_>>()?;
+                // A case that was added has no text.
+                let written = rest.iter().filter(|node| node.kind() == CASE_EXPR && !self.text(node).is_empty());
+                let cases = written.map(case).collect::<Result<_>>()?;
                 let default = self.optional_sequence(rest.iter().find(|node| node.kind() == BLOCK_EXPR))?;
                 StmtKind::Switch { subject: self.expression(subject)?, cases, default }
             }

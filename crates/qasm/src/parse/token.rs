@@ -10,7 +10,7 @@ pub const MAX_NESTING: usize = 64;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\s\u{a0}]+")]
-#[logos(skip(r"//[^\n]*", allow_greedy = true))]
+#[logos(skip(r"//[^\r\n]*", allow_greedy = true))]
 pub enum Kind {
     #[regex(r"[\p{L}\p{Nl}_][\p{L}\p{Nl}0-9_]*")]
     #[regex(r"\$[0-9]+")]

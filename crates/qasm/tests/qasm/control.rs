@@ -92,6 +92,15 @@ fn an_else_belongs_to_the_nearest_if() {
 fn a_switch_runs_one_case() {
     let switch = "switch (n) { case 0, 1 { n = 2; } case 2 { n = 20; } default { n = 100; } }";
     assert_eq!(mean(&lower(&format!("{COIN} int n = flip(q) + 2 * flip(q); {switch}")), "n"), 31.into());
+    assert_eq!(mean(&lower("int n; switch (n) { default { n = 7; } }"), "n"), 7.into());
+}
+
+#[test]
+fn a_path_without_a_return_is_warned_of() {
+    let call = |body: &str| warnings(&format!("{COIN} def f(qubit a) -> int {{ {body} }} int n = f(q);"));
+    assert_eq!(call("if (flip(a)) return 1;"), ["qsym::missing_return"]);
+    assert_eq!(call("if (flip(a)) return 1; else return 2;"), [""; 0]);
+    assert_eq!(call("while (true) { if (flip(a)) return 1; }"), [""; 0]);
 }
 
 #[test]

@@ -59,6 +59,7 @@ fn syntax_errors_point_at_the_mistake() {
         ("/* x q;", "/*"),
         ("x q; ?", "?"),
         ("else x q;", "else"),
+        ("switch (1) { }", "}"),
     ];
     assert_errors("qsym::syntax", &cases);
 }
@@ -72,6 +73,11 @@ fn mistakes_of_meaning_point_at_the_mistake() {
         "qsym::out_of_range",
         &[("h q[2];", "2"), ("h q[0:2];", "2"), ("c[-3] = 1;", "-3"), ("cx q[c[0]], q[7];", "7")],
     );
+    let ranges = [("h q[1:0];", "1:0"), ("h q[0:-1:1];", "0:-1:1"), ("c = c[1:0];", "1:0"), ("h q[0:2:2];", "2")];
+    assert_errors("qsym::out_of_range", &ranges);
+    assert_errors("qsym::register_twice", &[("int n; n[{0, 0}] = c;", "n[{0, 0}]")]);
+    assert_errors("qsym::wrong_type", &[("angle a = c;", "c"), ("angle a = 1; a /= a;", "a")]);
+    assert_errors("qsym::division_by_zero", &[("angle[2] a; int n = a / a;", "a / a"), ("angle a; a /= 0;", "a /= 0")]);
     assert_errors("qsym::register_twice", &[("cx q[0], q;", "cx q[0], q;"), ("let a = q ++ q;", "q ++ q")]);
     let sizes = [("rz q;", "rz q;"), ("ctrl @ x q[0];", "ctrl @ x q[0];"), ("c[0] = measure q;", "measure q")];
     assert_errors("qsym::wrong_size", &sizes);

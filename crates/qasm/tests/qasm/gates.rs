@@ -52,6 +52,9 @@ fn broadcasts_slices_and_aliases_pick_their_qubits() {
         ("x q;", 0b11111),
         ("x q[1:3];", 0b01110),
         ("x q[0:2:4];", 0b10101),
+        ("x q[0:3:5];", 0b01001),
+        ("pow(pow(3, 1)) @ x q[{pow(2, 1)}];", 0b00100),
+        ("// A lone carriage return ends a comment.\rx q[0];", 0b00001),
         ("x q[3:];", 0b11000),
         ("x q[:1];", 0b00011),
         ("x q[-1]; x q[-3:-2];", 0b11100),
@@ -97,6 +100,28 @@ fn a_definition_takes_the_name_of_a_built_in_gate_and_not_its_uses() {
     assert_eq!((uses(&circuit, &["T"]), uses(&circuit, &["t"])), (1.into(), 3.into()));
     let circuit = lower("gate g a { x a; } gate x a {} qubit q; g q; x q; bit c = measure q;");
     assert_eq!(mean(&circuit, "c"), 1.into());
+}
+
+#[test]
+fn a_body_keeps_the_meaning_that_its_names_had() {
+    for program in [
+        "gate g a { ry(pi / 3) a; } const float pi = 0; g q;",
+        "def f(qubit a) { ry(tau / 6) a; } float tau = 0; tau = 1; f(q);",
+        "def f(qubit a, uint[int(π)] k) { ry(pi * k / 12) a; } const int π = 1; f(q, 4);",
+        "const float tau = pi / 3; gate g a { ry(tau) a; } g q;",
+        "const float t = pi / 3; gate g a { ry(t) a; } { float t = 0; float pi = 0; g q; }",
+        "gate g a { ry(pi / 3) a; } gate outer(pi) a { g a; } outer(0) q;",
+        "gate g a { ry(pi / sqrt(9)) a; } def sqrt(float x) -> float { return 1; } g q;",
+    ] {
+        assert_eq!(mean(&lower(&format!("qubit q; {program} bit c = measure q;")), "c"), ratio(1, 4), "{program}");
+    }
+    assert_eq!(warnings("const float tau = 1; { float pi = 1; }"), ["qsym::hidden_constant"]);
+}
+
+#[test]
+fn a_controlled_u_is_warned_of_where_its_two_definitions_differ() {
+    assert_eq!(warnings("gate g a { U(pi, 0, pi) a; } ctrl @ g $0, $1;"), ["qsym::phase_of_u"]);
+    assert_eq!(warnings("U(pi, 0, pi) $0; ctrl @ U(0, 0, pi) $0, $1;"), [""; 0]);
 }
 
 #[test]
@@ -162,12 +187,11 @@ fn inputs_take_their_settings() {
 
 #[test]
 fn likely_slips_are_warned_of() {
-    let codes = |text: &str| lower(text).warnings.iter().map(|warning| warning.code).collect::<Vec<_>>();
-    assert_eq!(codes("qubit q; rz(arccos(3 / 5)) q;"), ["qsym::integer_division"]);
-    assert_eq!(codes("qubit q; for int k in [1:3] rz(k / 4 * pi) q;"), ["qsym::integer_division"]);
-    assert_eq!(codes("const int n = 3; qubit[n] q; h q[n / 2]; rz(pi / 4) q[4 / 2];"), [""; 0]);
-    assert_eq!(codes("angle[2] a = 1.5; angle[2] b = pi;"), ["qsym::rounded_angle"]);
-    assert_eq!(codes("qubit q; const int k = 1; rz(k / 4 + sin(0)) q;"), ["qsym::integer_division"]);
-    assert_eq!(codes("bit[2] c; bool b = int[2](c) == 3;"), ["qsym::signed_cast"]);
-    assert_eq!(codes("bit[2] c; bool b = int[2](c) == 1 || uint[2](c) == 3;"), [""; 0]);
+    assert_eq!(warnings("qubit q; rz(arccos(3 / 5)) q;"), ["qsym::integer_division"]);
+    assert_eq!(warnings("qubit q; for int k in [1:3] rz(k / 4 * pi) q;"), ["qsym::integer_division"]);
+    assert_eq!(warnings("const int n = 3; qubit[n] q; h q[n / 2]; rz(pi / 4) q[4 / 2];"), [""; 0]);
+    assert_eq!(warnings("angle[2] a = 1.5; angle[2] b = pi;"), ["qsym::rounded_angle"]);
+    assert_eq!(warnings("qubit q; const int k = 1; rz(k / 4 + sin(0)) q;"), ["qsym::integer_division"]);
+    assert_eq!(warnings("bit[2] c; bool b = int[2](c) == 3;"), ["qsym::signed_cast"]);
+    assert_eq!(warnings("bit[2] c; bool b = int[2](c) == 1 || uint[2](c) == 3;"), [""; 0]);
 }

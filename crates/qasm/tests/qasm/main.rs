@@ -1,10 +1,12 @@
 //! Lowered programs, held against values from mathematics and from Qiskit.
 
+mod angles;
 mod classical;
 mod control;
 mod corpus;
 mod errors;
 mod gates;
+mod promotion;
 
 use qsym_algebra::Scalar;
 use qsym_forward::{Analysis, Observable, Query, Value};
@@ -21,6 +23,10 @@ fn lower_with(text: &str, options: &Options) -> Circuit {
 /// With the standard gates.
 fn lower(text: &str) -> Circuit {
     lower_with(&format!("include \"stdgates.inc\"; {text}"), &Options::default())
+}
+
+fn warnings(text: &str) -> Vec<&'static str> {
+    lower(text).warnings.iter().map(|warning| warning.code).collect()
 }
 
 fn analyse<'a>(circuit: &'a Circuit, kept: &[Reg]) -> Analysis<'a> {

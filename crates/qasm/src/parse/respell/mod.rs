@@ -141,7 +141,7 @@ impl<'t, 's> Respeller<'t, 's> {
             let text = match (token.kind, token.text) {
                 (Kind::Name, _) => "n",
                 (Kind::Number | Kind::Text, _) | (_, "true" | "false") => "0",
-                (_, "pow") if !tokens[index..].iter().any(|token| token.text == "@") => "n",
+                (_, "pow") if !is_modifier(&tokens[index + 1..]) => "n",
                 (_, "**") => "*",
                 (_, "~") => "-",
                 (Kind::Symbol, text) if is_assignment(text) => "+=",
@@ -184,6 +184,11 @@ fn is_assignment(symbol: &str) -> bool {
     symbol.ends_with('=') && !matches!(symbol, "==" | "!=" | "<=" | ">=")
 }
 
+/// Whether the tokens after a `pow` make it a modifier, and not the function.
+fn is_modifier(after: &[Token]) -> bool {
+    top_level(after).nth(1).is_some_and(|next| after[next].text == "@")
+}
+
 /// Whether a keyword can stand inside a statement.
 fn is_inline(keyword: &str) -> bool {
     let is_cast = TYPES.contains(&keyword) && keyword != "qubit";
@@ -215,7 +220,7 @@ fn check_set(tokens: &[Token], is_allowed: bool) -> Result<()> {
         let (before, token) = (&pair[0], &pair[1]);
         let fits = match (token.kind, token.text) {
             (Kind::Name | Kind::Number | Kind::Text, _) | (_, "true" | "false") => std::mem::take(&mut wants_operand),
-            (Kind::Keyword, text) => TYPES.contains(&text) && std::mem::take(&mut wants_operand),
+            (Kind::Keyword, text) => (TYPES.contains(&text) || text == "pow") && std::mem::take(&mut wants_operand),
             (_, "(") => std::mem::replace(&mut wants_operand, true) || before.kind != Kind::Number,
             (_, ")" | "]") => !wants_operand,
             (_, "}") => !wants_operand || before.text == ",",

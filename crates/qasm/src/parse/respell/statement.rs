@@ -106,6 +106,12 @@ impl Respeller<'_, '_> {
         self.expect("switch")?;
         self.group("(")?;
         self.expect("{")?;
+        // Qiskit exports a `default` alone, and the parser wants a case before it.
+        if self.peek() == "default" {
+            ["case", "0", "{", "}"].into_iter().for_each(|text| self.add(text));
+        } else if self.peek() != "case" {
+            return Err(self.expected("`case`"));
+        }
         while self.peek() == "case" {
             self.expect("case")?;
             self.copy_until(|token| token.text == "{")?;

@@ -37,7 +37,6 @@ pub fn trials() -> Vec<Trial> {
         examples_and_completions_print,
         a_derivation_shows_the_recurrence_of_a_counter,
         a_finite_runtime_settles_the_probability_of_ending,
-        a_power_sum_captures_no_parameter,
         nested_outcomes_have_names_of_their_own,
         latex_keeps_a_divisor_on_its_side_of_an_operator,
     ]
@@ -244,14 +243,6 @@ fn a_derivation_shows_the_recurrence_of_a_counter() {
 fn a_finite_runtime_settles_the_probability_of_ending() {
     let text = run("derive corpus/tutorial/walk.qr --of ert --of terminates --explain", "").stdout;
     assert!(text.contains("terminates = [q ≥ 0]\n") && text.contains("Rule `settled`"), "{text}");
-}
-
-fn a_power_sum_captures_no_parameter() {
-    // The sum of the squares of the roots of z² − xz − 1 is x² + 2.
-    let program = "param x in (0, 1); nat k;";
-    let object = reply("derive - --of 'wp(powersum(z^2 - x*z - 1, k, z)^2)'", program, 0);
-    let written = object["results"][0]["expectation"].as_str().unwrap();
-    reply("check -", &format!("{program} claim [k == 2] * ({written}) == [k == 2] * (x^2 + 2)^2;"), 0);
 }
 
 fn nested_outcomes_have_names_of_their_own() {

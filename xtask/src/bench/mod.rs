@@ -49,7 +49,12 @@ fn rows() -> Vec<Row> {
     ]
 }
 
-/// For each of the paper's programs.
+const PAPER: [(&str, &str); 3] = [
+    ("the paper's Figure 1", "corpus/paper/figure_1.qr"),
+    ("the paper's walk", "corpus/walks/one_sided_walk.qr"),
+    ("the paper's walk, for q > 0", "corpus/walks/one_sided_walk_ast.qr"),
+];
+/// For each of them.
 const PAPER_SECONDS: f64 = 0.02;
 const LINEAR: f64 = 12.0;
 
@@ -63,12 +68,9 @@ pub fn run(filters: &[String]) -> Result {
     for row in rows().iter().filter(|row| chosen(&row.name())) {
         row.run(&bench)?;
     }
-    for path in crate::tidy::files(&root().join("corpus/paper"), "qr")? {
-        let name = format!("paper/{}", path.file_stem().unwrap_or_default().display());
-        if chosen(&name) {
-            let own = bench.time(&path, &[])?;
-            print(&name, own, None, &format!("under {}", time(PAPER_SECONDS)), own.seconds < PAPER_SECONDS);
-        }
+    for (name, path) in PAPER.into_iter().filter(|(name, _)| chosen(name)) {
+        let own = bench.time(&root().join(path), &[])?;
+        print(name, own, None, &format!("under {}", time(PAPER_SECONDS)), own.seconds < PAPER_SECONDS);
     }
     Ok(())
 }

@@ -6,12 +6,14 @@ mod functional;
 mod growth;
 mod least;
 mod motion;
+mod paths;
 pub(crate) mod rules;
 mod twins;
 
 pub(crate) use functional::{Functional, LoopState};
 pub(crate) use least::{Found, Problem};
-pub(crate) use motion::{Motion, Path};
+pub(crate) use motion::Motion;
+pub(crate) use paths::Path;
 pub(crate) use twins::Twins;
 
 use crate::engine::{Engine, Stuck};

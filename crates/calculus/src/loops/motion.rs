@@ -1,47 +1,13 @@
-//! How a loop can move its integer registers: a relation that holds every possible round, and bounds that follow.
+//! Bounds on how a loop can move its integer registers. They err on the side of more motion.
 //!
-//! Finite registers and amplitudes are ignored, so everything here errs on the side of more motion. The *reach* of a
-//! state of finite support is the set of basis states that it can have at the loop's test.
+//! The *reach* of a state of finite support is the set of basis states that it can have at the loop's test.
 
 use super::LoopState;
+use super::paths::{Path, UNKNOWN, rounds};
 use crate::engine::Engine;
-use qsym_algebra::{Rational, limit};
-use qsym_lattice::{Affine, Constraint, Reg, Region, Substitution};
-use qsym_operator::Kraus;
-use qsym_program::{Statement, StatementKind};
+use qsym_algebra::Rational;
+use qsym_lattice::{Affine, Constraint, Reg, Region};
 use std::collections::{BTreeMap, BTreeSet};
-
-const MAX_PATHS: usize = 256;
-/// Variables for values that an inner loop leaves unknown start here.
-const UNKNOWN: u32 = Reg::SCRATCH + (1 << 24);
-
-/// From the values in `region`, the registers may come to hold `values`. Both may use further, unknown variables.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Path {
-    pub region: Region,
-    values: Substitution,
-}
-
-impl Path {
-    /// By how much `form` grows.
-    pub fn change(&self, form: &Affine) -> Affine {
-        (&form.substitute(&self.values) - form).substitute(&self.region.solved())
-    }
-
-    fn greatest_change(&self, form: &Affine) -> Option<Rational> {
-        let change = self.change(form);
-        change.as_constant().cloned().or_else(|| self.region.bounds(&change).1)
-    }
-
-    fn then(&self, conditions: &[Constraint], image: &Substitution) -> Option<Self> {
-        let reached = conditions.iter().map(|condition| condition.substitute(&self.values));
-        let region = Region::new(self.region.constraints().iter().cloned().chain(reached))?;
-        let mut values = self.values.clone();
-        values.extend(image.iter().map(|(&reg, value)| (reg, value.substitute(&self.values))));
-        values.retain(|&reg, value| *value != Affine::var(reg));
-        Some(Self { region, values })
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct Motion {
@@ -49,7 +15,7 @@ pub(crate) struct Motion {
     /// The integer registers that may change.
     pub moving: BTreeSet<Reg>,
     /// Linear forms that no round increases.
-    monotone: Vec<Affine>,
+    pub(super) monotone: Vec<Affine>,
     /// Linear forms that are bounded above on every reach.
     bounded: Vec<Affine>,
     /// Whether every reach is finite.
@@ -62,13 +28,7 @@ pub(crate) struct Motion {
 
 impl Motion {
     pub(super) fn of(engine: &Engine, state: &LoopState) -> Self {
-        let mut walker = Walker { engine, unknowns: 0, finitely_branching: true };
-        let start = BTreeSet::from([Path { region: Region::all(), values: Substitution::new() }]);
-        let paths = match state.registers.iter().all(|reg| reg.is_finite()) {
-            true => start,
-            false => walker.sequence(through(state.enter(), &start), state.body()),
-        };
-        let paths: Vec<Path> = paths.into_iter().collect();
+        let (paths, finitely_branching) = rounds(engine, state);
         let moving: BTreeSet<Reg> = paths.iter().flat_map(|path| path.values.keys()).copied().collect();
         let mut motion = Self {
             paths,
@@ -85,7 +45,7 @@ impl Motion {
         let unranked: Vec<&Path> = motion.paths.iter().filter(|path| !motion.is_ranked(path)).collect();
         let moves_finitely_often = unranked.iter().all(|path| path.values.is_empty());
         motion.ranked = unranked.is_empty();
-        motion.confined = pinned || (walker.finitely_branching && moves_finitely_often);
+        motion.confined = pinned || (finitely_branching && moves_finitely_often);
         motion.find_speeds();
         motion
     }
@@ -201,91 +161,5 @@ impl Motion {
         let cone = self.cone(region, form.registers());
         let reaches = |form: Affine| cone.with(Constraint::NonNegative(form.shifted(&Rational::from(-1)))).is_some();
         (reaches(form.linear()), reaches(-&form.linear()))
-    }
-}
-
-/// Symbolic execution on the integer registers.
-struct Walker<'a> {
-    engine: &'a Engine,
-    unknowns: u32,
-    /// Whether one round leads from a basis state to finitely many.
-    finitely_branching: bool,
-}
-
-fn through(kraus: &Kraus, paths: &BTreeSet<Path>) -> BTreeSet<Path> {
-    limit::poll();
-    let moves: BTreeSet<_> = kraus.adjoint().pieces().iter().map(|piece| (&piece.region, piece.column())).collect();
-    paths.iter().flat_map(|path| moves.iter().filter_map(|(on, to)| path.then(on.constraints(), to))).collect()
-}
-
-impl Walker<'_> {
-    fn sequence(&mut self, paths: BTreeSet<Path>, body: &[Statement]) -> BTreeSet<Path> {
-        body.iter().fold(paths, |paths, statement| {
-            let paths = self.statement(paths, statement);
-            if paths.len() <= MAX_PATHS {
-                return paths;
-            }
-            let values = self.unknown(paths.iter().flat_map(|path| path.values.keys()).copied().collect());
-            BTreeSet::from([Path { region: Region::all(), values }])
-        })
-    }
-
-    fn unknown(&mut self, registers: BTreeSet<Reg>) -> Substitution {
-        let fresh = registers.into_iter().map(|reg| {
-            self.unknowns += 1;
-            (reg, Affine::var(Reg { id: UNKNOWN + self.unknowns, kind: reg.kind }))
-        });
-        fresh.collect()
-    }
-
-    fn statement(&mut self, paths: BTreeSet<Path>, statement: &Statement) -> BTreeSet<Path> {
-        let unchanged = Substitution::new();
-        match &statement.kind {
-            StatementKind::Block { body, .. } => self.sequence(paths, body),
-            StatementKind::Abort => BTreeSet::new(),
-            StatementKind::Reward(_) => paths,
-            StatementKind::Apply(gate) => through(&self.engine.gate(gate), &paths),
-            StatementKind::Init(ket) => {
-                let image = |values: &[Rational]| -> Substitution {
-                    let integers = ket.registers.iter().zip(values).filter(|(reg, _)| !reg.is_finite());
-                    integers.map(|(&reg, value)| (reg, Affine::constant(value.clone()))).collect()
-                };
-                let images: BTreeSet<Substitution> = ket.amplitudes.iter().map(|(values, _)| image(values)).collect();
-                paths.iter().flat_map(|path| images.iter().filter_map(|image| path.then(&[], image))).collect()
-            }
-            StatementKind::Branch { test, branches } => {
-                let outcomes = self.engine.test(test);
-                outcomes
-                    .iter()
-                    .zip(branches)
-                    .flat_map(|(k, branch)| self.sequence(through(k, &paths), branch))
-                    .collect()
-            }
-            StatementKind::Measure { register, cases, otherwise, .. } => {
-                let mut after = self.sequence(paths.clone(), otherwise);
-                for (value, body) in cases {
-                    let seen =
-                        (!register.is_finite()).then(|| Constraint::Zero(Affine::var(*register).shifted(&-value)));
-                    let entered = paths.iter().filter_map(|path| path.then(seen.as_slice(), &unchanged)).collect();
-                    after.extend(self.sequence(entered, body));
-                }
-                after
-            }
-            // No round at all; or any number, of which only the monotone forms are known, and then a last one.
-            StatementKind::While(inner) => {
-                let state = self.engine.state(inner);
-                let motion = state.motion(self.engine);
-                self.finitely_branching &= motion.confined;
-                let later = self.unknown(motion.moving.clone());
-                let kept = motion.monotone.iter().map(|form| Constraint::NonNegative(form - &form.substitute(&later)));
-                let kept: Vec<Constraint> = kept.collect();
-                let entered =
-                    paths.iter().filter(|path| !through(state.enter(), &BTreeSet::from([(*path).clone()])).is_empty());
-                let midway = entered.filter_map(|path| path.then(&kept, &later)).collect();
-                let mut after = self.sequence(through(state.enter(), &midway), state.body());
-                after.extend(paths);
-                through(state.exit(), &after)
-            }
-        }
     }
 }

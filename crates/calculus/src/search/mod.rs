@@ -12,6 +12,7 @@ mod invariant;
 mod krylov;
 mod roots;
 mod spectators;
+mod windows;
 
 pub(crate) use invariant::invariant;
 pub(crate) use roots::Roots;

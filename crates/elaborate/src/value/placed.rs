@@ -198,7 +198,7 @@ pub fn divided_amplitude(span: Span) -> crate::error::Error {
 
 /// The size of the largest number in it.
 fn bits(operator: &Operator) -> usize {
-    let blocks = operator.pieces().iter().flat_map(|piece| piece.coefficient.terms().values());
+    let blocks = operator.blocks();
     let sizes = blocks.flat_map(|block| block.products()).map(|product| {
         let entries = product.factors.iter().flat_map(|factor| factor.matrix().entries());
         limits::bits(&product.scale) + entries.map(|entry| limits::bits(&entry.2)).max().unwrap_or(0)

@@ -18,7 +18,7 @@ use qsym_program::StatementKind;
 use qsym_syntax::{Diagnostic, Span};
 use std::collections::BTreeMap;
 
-const MAX_CASES: i64 = 256;
+const MAX_CASES: i64 = 512;
 const ERRORS_OF_THE_RUN: [&str; 3] = ["qsym::out_of_range", "qsym::register_twice", "qsym::division_by_zero"];
 
 #[derive(Default)]

@@ -110,8 +110,7 @@ impl Classes {
 
 /// A factor that is likely to outweigh each coefficient of `x` and its inverse, whatever the parameters are.
 fn margin(x: &Operator) -> Scalar {
-    let blocks = x.blocks();
-    let weights = blocks.flat_map(|block| block.products()).map(|product| &product.scale);
+    let weights = x.blocks().flat_map(|block| block.products()).map(|product| &product.scale);
     let sizes = weights.filter(|weight| weight.has_symbols()).take(4).filter_map(|weight| {
         let size = match conditions::quietly(|| weight.sign())? {
             Ordering::Less => -weight,

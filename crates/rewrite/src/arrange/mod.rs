@@ -38,8 +38,7 @@ pub(crate) struct Arranger<'a> {
 
 /// Whether it is cheap to compute with.
 pub(crate) fn is_small(operator: &Operator) -> bool {
-    let blocks = operator.blocks();
-    let products = blocks.flat_map(|block| block.products());
+    let products = operator.blocks().flat_map(|block| block.products());
     let entries = products.map(|product| 1 + product.factors.iter().map(|f| f.matrix().entries().len()).sum::<usize>());
     operator.pieces().len() <= PIECES && entries.sum::<usize>() <= ENTRIES && operator.registers().len() <= 12
 }

@@ -192,3 +192,12 @@ fn latex_keeps_names_as_text() {
         assert_eq!(print(&parse_expression(&Source::new("", text)).unwrap(), Style::Latex), latex);
     }
 }
+
+#[test]
+fn a_power_sum_captures_no_parameter() {
+    let setting = Setting::new("param x in (0, 1); nat k;");
+    let sum = setting.read("powersum(z^3 - x*z - 1, k, z)");
+    let written = print(&setting.writer.expectation(&sum), Style::Ascii);
+    // By Newton's identities, the squares of the roots add up to 2x.
+    assert!(are_equal(&setting.read(&format!("[k == 2] * ({written})")), &setting.read("[k == 2] * 2*x")), "{written}");
+}

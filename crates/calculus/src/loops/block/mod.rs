@@ -111,8 +111,7 @@ pub(crate) fn at_unknowns(circuit: &Circuit, matrix: &Matrix) -> Option<Vec<Scal
 impl Functional<'_> {
     /// Φ written out, if the loop's registers are finite and their block is large, and it is worth that for `x`.
     pub fn channel(&self, x: &Operator) -> Option<&Channel> {
-        let blocks = x.blocks();
-        let mut factors = blocks.flat_map(Block::products).flat_map(|product| &product.factors);
+        let mut factors = x.blocks().flat_map(Block::products).flat_map(|product| &product.factors);
         if self.state.registers.len() > MANY_REGISTERS && factors.all(|f| f.registers().len() <= MANY_REGISTERS) {
             return None;
         }

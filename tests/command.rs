@@ -237,7 +237,7 @@ fn a_derivation_shows_the_recurrence_of_a_counter() {
     assert!(text.contains("X(k) = C(k) + 2/3·[k ≥ 2]·X(k − 2) + 1/3·[k ≥ 2]·X(k − 1)"), "{text}");
     // On 0 the walker steps left and on 1 it stays, within one Kraus operator.
     let text = run("derive corpus/tutorial/walk.qr --of ert --explain", "").stdout;
-    assert!(["X(a, b) = C(a, b)", ": q → q − 1\n", ": q → q\n"].iter().all(|part| text.contains(part)), "{text}");
+    assert!(["X(u, v) = C(u, v)", ": q → q − 1\n", ": q → q\n"].iter().all(|part| text.contains(part)), "{text}");
 }
 
 fn a_finite_runtime_settles_the_probability_of_ending() {

@@ -21,6 +21,7 @@ use crate::engine::Stuck;
 use crate::loops::{Found, Functional, Problem, rules};
 use counters::{Counters, LEVELS};
 use krylov::{Budget, Krylov};
+use qsym_algebra::conditions;
 use qsym_operator::{Coefficient, Operator, order};
 
 /// The cheap levels of the ansatz come before the other searches, and the rest after them.
@@ -29,6 +30,9 @@ const CHEAP_LEVELS: usize = 5;
 /// ∑ Φᵏ(source), or a part on which it is infinite.
 pub(crate) fn sum(functional: &Functional, source: &Operator, problem: Problem) -> Result<Found, Stuck> {
     if let Some(found) = guess(functional, source).or_else(|| rules::settled(functional, source, problem)) {
+        return Ok(found);
+    }
+    if let Some(found) = problem.coercive.then(|| trap(functional, source)).flatten() {
         return Ok(found);
     }
     let mut krylov = Krylov::new(functional, source, problem);
@@ -43,7 +47,7 @@ pub(crate) fn sum(functional: &Functional, source: &Operator, problem: Problem) 
     if let Some(found) = (!problem.signed).then(|| divergence(functional, krylov.terms())).flatten() {
         return Ok(found);
     }
-    if let Some(number) = qsym_algebra::conditions::awaited_cut() {
+    if let Some(number) = conditions::awaited_cut() {
         return Err(format!("it may depend on the sign of {number}").into());
     }
     if let Some(found) = krylov.search(Budget::Long)?.or_else(|| counters.by_tail_bound()) {
@@ -57,6 +61,20 @@ fn guess(functional: &Functional, source: &Operator) -> Option<Found> {
     functional.decay(0)?;
     let entered = functional.compress(&functional.state.enter().conjugate(&Operator::identity())).simplified();
     rules::vanishing(functional, source, &entered)
+}
+
+/// A part of the guard that no run leaves, as q < 0 is for a countdown. Taking it out leaves a smaller ansatz to fit.
+fn trap(functional: &Functional, source: &Operator) -> Option<Found> {
+    const MAX_PARTS: usize = 8;
+    let motion = functional.motion();
+    let survival = (!motion.confined && !motion.ranked).then(|| functional.survival().ok())??;
+    let is_trap = |part: &Operator| {
+        let kept = |image: Operator| (&(part * &image) * part).equals(part);
+        conditions::quietly(|| functional.apply(part).is_ok_and(kept))
+    };
+    let parts = survival.pieces().iter().take(MAX_PARTS).filter(|piece| piece.shift.is_empty());
+    let mut traps = parts.map(|piece| Operator::from_pieces([piece.clone()])).filter(is_trap);
+    traps.find_map(|part| rules::persistent(functional, std::slice::from_ref(source), Err(&part)))
 }
 
 /// Looks for an infinite part that keeps the ansatz from fitting.

@@ -38,7 +38,19 @@ impl Arranger<'_> {
         Term::product(terms)
     }
 
+    /// The arrangements of one operator meet the same few small matrices over and over.
     fn matrix(&self, registers: &[Reg], matrix: &Matrix) -> Term {
+        if matrix.dim() > ROWS {
+            return self.shortest_matrix(registers, matrix);
+        }
+        let mut known = self.matrices.borrow_mut();
+        known
+            .entry((registers.to_vec(), matrix.clone()))
+            .or_insert_with(|| self.shortest_matrix(registers, matrix))
+            .clone()
+    }
+
+    fn shortest_matrix(&self, registers: &[Reg], matrix: &Matrix) -> Term {
         let size = matrix.dim();
         let diagonal = || states::diagonal(registers, &(0..size).map(|at| matrix.get(at, at)).collect::<Vec<_>>());
         if size > ROWS && !matrix.is_diagonal() && 4 * matrix.entries().len() > size * size {

@@ -20,6 +20,8 @@ pub(crate) use predicate::{support, union};
 
 use crate::names::Names;
 use crate::term::{Term, shortest};
+use qsym_algebra::Matrix;
+use qsym_lattice::Reg;
 use qsym_operator::{Operator, Piece};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
@@ -33,6 +35,7 @@ const ENTRIES: usize = 512;
 pub(crate) struct Arranger<'a> {
     names: &'a Names,
     known: RefCell<FxHashMap<Operator, Term>>,
+    matrices: RefCell<FxHashMap<(Vec<Reg>, Matrix), Term>>,
     allowance: Cell<usize>,
 }
 
@@ -49,7 +52,7 @@ fn has_denominator(operator: &Operator) -> bool {
 
 impl<'a> Arranger<'a> {
     pub fn new(names: &'a Names) -> Self {
-        Self { names, known: RefCell::default(), allowance: Cell::new(ALLOWANCE) }
+        Self { names, known: RefCell::default(), matrices: RefCell::default(), allowance: Cell::new(ALLOWANCE) }
     }
 
     /// Whether the operator is worth a search, which is then paid for.

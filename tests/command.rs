@@ -35,6 +35,7 @@ pub fn trials() -> Vec<Trial> {
         a_large_operator_is_summarised,
         a_simulation_agrees_with_the_closed_form,
         examples_and_completions_print,
+        the_ruin_is_classified_for_every_bias,
         a_derivation_shows_the_recurrence_of_a_counter,
         a_finite_runtime_settles_the_probability_of_ending,
         nested_outcomes_have_names_of_their_own,
@@ -254,4 +255,10 @@ fn nested_outcomes_have_names_of_their_own() {
 fn latex_keeps_a_divisor_on_its_side_of_an_operator() {
     let text = run("rewrite '(|0><1| + |1><2| + |2><5|)[k] / (k^2 + 1)' --explain --latex", "").stdout;
     assert!(text.lines().next().is_some_and(|first| first.contains(")_{k} / (k^{2} + 1)")), "{text}");
+}
+
+fn the_ruin_is_classified_for_every_bias() {
+    // Between two barriers it ends surely, but the time grows without bound with their distance.
+    let object = reply("derive corpus/parameters/ruin.qr --timeout 0", "", 0);
+    assert_eq!((&object["ast"], &object["past"]), (&json!(true), &json!(false)));
 }

@@ -109,6 +109,10 @@ impl ExpPoly {
         numbers.filter(|number| number.has_symbols()).flat_map(Scalar::symbols).collect()
     }
 
+    pub(crate) fn has_symbolic_base(&self) -> bool {
+        self.terms.keys().any(Monomial::has_symbolic_base)
+    }
+
     pub fn scale(&self, factor: &Scalar) -> Self {
         self.terms().map(|(monomial, c)| (monomial.clone(), c * factor)).collect()
     }

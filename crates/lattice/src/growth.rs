@@ -39,6 +39,10 @@ fn by_rays(numerator: &ExpPoly, denominator: &ExpPoly, on: &Region) -> Option<bo
             verdicts.iter().all(Option::is_some).then_some(true)
         };
     }
+    // The signs of polynomials in a parameter with so large a coefficient take minutes.
+    if squares.iter().any(ExpPoly::has_symbolic_base) {
+        return None;
+    }
     let ceiling = Scalar::from(Rational::from(2).pow(256));
     conditions::quietly(|| nonnegative(&(squares[1].scale(&ceiling) - &squares[0]), &region))
         .is_proved()

@@ -48,6 +48,12 @@ impl Monomial {
         self.bases.is_empty() && self.sums.is_empty()
     }
 
+    /// Whether a parameter is raised to the power of a register.
+    pub fn has_symbolic_base(&self) -> bool {
+        let roots = self.sums.iter().flat_map(|sum| sum.poly.coefficients());
+        self.bases.iter().map(|(_, base)| base).chain(roots).any(Scalar::has_symbols)
+    }
+
     pub fn powers(&self) -> &[(Reg, u32)] {
         &self.powers
     }

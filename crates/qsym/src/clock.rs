@@ -26,6 +26,14 @@ impl Clock {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
+    /// A clock for one of `parts` equal parts of the time that is left.
+    pub fn share(&self, parts: u32) -> Self {
+        let now = Instant::now();
+        Self {
+            deadline: self.deadline.map(|deadline| deadline.min(now + deadline.saturating_duration_since(now) / parts)),
+        }
+    }
+
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> Result<T, Limit> {
         limit::catch(|| limit::with_deadline(self.deadline, work))
     }

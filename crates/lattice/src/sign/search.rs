@@ -5,8 +5,8 @@ use super::oscillation::is_steady;
 use super::prover::Goal;
 use super::runs::{Range, runs};
 use crate::point::{TIME, line, moved};
-use crate::{Affine, Constraint, ExpPoly, Monomial, Point, Reg, Region};
-use qsym_algebra::{Rational, Scalar, limit};
+use crate::{Affine, Constraint, ExpPoly, Point, Reg, Region};
+use qsym_algebra::{Rational, limit};
 use std::collections::BTreeSet;
 
 const DESCENT_ROUNDS: usize = 12;
@@ -53,11 +53,7 @@ pub(super) fn around(goal: &Goal, hint: &Point, axis: Reg) -> Option<Point> {
 /// Tries lines from the corners in many directions, points far out, and a descent to a local minimum.
 pub(super) fn far(goal: &Goal) -> Option<Point> {
     // Far out, a base with a parameter gives a polynomial of high degree in it, whose sign takes minutes.
-    let grows_in_degree = |monomial: &Monomial| {
-        let roots = monomial.sums().iter().flat_map(|sum| sum.poly.coefficients());
-        monomial.bases().iter().map(|(_, base)| base).chain(roots).any(Scalar::has_symbols)
-    };
-    if goal.f.terms().any(|(monomial, _)| grows_in_degree(monomial)) {
+    if goal.f.has_symbolic_base() {
         return None;
     }
     let start = goal.region.sample()?;

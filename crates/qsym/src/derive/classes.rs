@@ -12,6 +12,9 @@ use qsym_operator::{Expectation, Operator, QueryKind};
 use qsym_program::CostModel;
 use std::cmp::Ordering;
 
+/// With parameters, the verdicts get one part in this many of the time that is left: other cases may be waiting.
+const TIME_SHARE: u32 = 8;
+
 /// `None` is undecided. `ast` and `past` speak of all states, infinite superpositions included.
 #[derive(Default)]
 pub(crate) struct Classes {
@@ -46,8 +49,9 @@ pub(super) fn classify(solver: &Solver, cost: &CostModel, runtime: &Form, termin
     let in_steps = (*cost != steps).then(|| solver.form(&plain(QueryKind::Ert, None), &steps, false));
     let (runtime, terminates) = (&in_steps.as_ref().unwrap_or(runtime).outcome, &terminates.outcome);
     let mut classes = Classes::default();
+    let clock = if solver.program.parameters.is_empty() { solver.clock } else { solver.clock.share(TIME_SHARE) };
     // What is found before a limit is met stays true.
-    let _ = solver.clock.finish(|| {
+    let _ = clock.finish(|| {
         classes.find_ast(runtime, terminates);
         classes.find_past(runtime);
     });
@@ -127,8 +131,12 @@ fn comparable(lower: &Operator, upper: &Operator, on: &Operator) -> Option<Opera
     // Positivity survives a limit, so a proof holds at the exceptional values of its pivots too.
     let is_positive = |x: &Operator| conditions::quietly(|| order::positive(x).is_proved());
     let dominates = |large: &Operator, small: &Operator| is_positive(&(&(large + on).scale(&margin) - small));
-    let terms = upper.pieces().iter().flat_map(|piece| piece.coefficient.terms());
-    let degree = terms.map(|(monomial, _)| monomial.degree()).max()?;
+    let terms: Vec<_> = upper.pieces().iter().flat_map(|piece| piece.coefficient.terms()).collect();
+    // With such a base, each sign on the way needs the roots of a long polynomial.
+    if terms.iter().any(|(monomial, _)| monomial.has_symbolic_base()) {
+        return None;
+    }
+    let degree = terms.iter().map(|(monomial, _)| monomial.degree()).max()?;
     let variables: Vec<Affine> = upper.variables().into_iter().map(Affine::var).collect();
     let walls = upper.pieces().iter().flat_map(|piece| piece.region.constraints()).map(|wall| wall.affine().linear());
     let total = variables.iter().fold(Affine::default(), |total, variable| &total + variable);

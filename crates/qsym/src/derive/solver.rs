@@ -42,7 +42,7 @@ pub(crate) struct Invariant {
 }
 
 pub(crate) struct Solver<'p> {
-    program: &'p Program,
+    pub program: &'p Program,
     analysis: Analysis<'p>,
     pub forward: Forward<'p>,
     /// Whether every run starts in |0…0⟩, so that each result is a constant.

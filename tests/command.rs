@@ -36,6 +36,8 @@ pub fn trials() -> Vec<Trial> {
         a_simulation_agrees_with_the_closed_form,
         examples_and_completions_print,
         the_ruin_is_classified_for_every_bias,
+        a_step_beyond_machine_words_is_no_crash,
+        no_invariant_names_an_outcome,
         a_derivation_shows_the_recurrence_of_a_counter,
         a_finite_runtime_settles_the_probability_of_ending,
         nested_outcomes_have_names_of_their_own,
@@ -261,4 +263,19 @@ fn the_ruin_is_classified_for_every_bias() {
     // Between two barriers it ends surely, but the time grows without bound with their distance.
     let object = reply("derive corpus/parameters/ruin.qr --timeout 0", "", 0);
     assert_eq!((&object["ast"], &object["past"]), (&json!(true), &json!(false)));
+}
+
+fn a_step_beyond_machine_words_is_no_crash() {
+    for (down, up) in [("2^63 - 1", "1"), ("2^63", "2^63 - 1"), ("10^30 + 1", "10^12")] {
+        let program = format!(
+            "int q; qubit c; while (q > 0) {{ c := |+>; if (c == 0) {{ q := q - ({down}); }} else {{ q := q + ({up}); }} }}"
+        );
+        assert_eq!(run("derive - --of ert --timeout 1", &program).status, 3);
+    }
+}
+
+fn no_invariant_names_an_outcome() {
+    let program = "nat n, m; qubit c; measure c as j { while (0 < n < m) { n := 2*n; reward(j + 1); } }";
+    let object = reply("derive - --of 'wp(0)'", program, 3);
+    assert!(!object.to_string().contains("outcome"), "{object}");
 }

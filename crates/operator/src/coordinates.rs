@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A region is cut into its layers if it has no more than this, since monomials are dependent on it.
-const THIN: usize = 4;
+pub const THIN: usize = 4;
 
 /// The coordinate of each row and column.
 type Positions = FxHashMap<(usize, usize), usize>;

@@ -24,7 +24,7 @@ pub mod series;
 pub use block::Block;
 pub use claim::{Claim, Justification, Query, QueryKind, Relation, Side};
 pub use coefficient::Coefficient;
-pub use coordinates::{coordinates, coordinates_with};
+pub use coordinates::{THIN, coordinates, coordinates_with};
 pub use expectation::{Expectation, Extended};
 pub use factor::{Factor, digits, dimension, index};
 pub use kraus::Kraus;

@@ -232,6 +232,12 @@ impl Builder<'_> {
     /// Reads the recurrence along `counter` off the images of single points deep inside the cell.
     fn spectrum(&self, cell: &Region, counter: Reg, period: i64, bands: i64) -> Result<Option<Spectrum>, Stuck> {
         const MAX_SIZE: usize = 96;
+        const LONGEST_STEP: i64 = 4096;
+        let form = self.chart.form(counter);
+        let is_long = |path: &Path| path.change(&form).as_constant().is_some_and(|by| by.abs() > LONGEST_STEP.into());
+        if self.functional.motion().paths.iter().any(is_long) {
+            return Ok(None);
+        }
         let size = self.fibre.elements.len();
         let centre = self.centre(cell, counter, period, bands);
         let Some(centre) = centre.filter(|_| size.saturating_mul(period as usize) <= MAX_SIZE) else { return Ok(None) };
@@ -261,10 +267,7 @@ impl Builder<'_> {
         }
         let symbol =
             entries.into_iter().map(|(shift, entries)| (shift, Matrix::from_entries(size * period as usize, entries)));
-        let escapes = self
-            .chart
-            .leave_region(cell)
-            .map(|cell| self.functional.motion().escapes(&cell, &self.chart.form(counter)));
+        let escapes = self.chart.leave_region(cell).map(|cell| self.functional.motion().escapes(&cell, &form));
         Ok(self
             .functional
             .state

@@ -4,9 +4,9 @@ use super::ansatz::{Ansatz, Column};
 use super::spectators::Spectators;
 use crate::loops::Functional;
 use qsym_algebra::{Scalar, Span, SparseVector, conditions, limit};
-use qsym_lattice::{ExpPoly, Region};
-use qsym_operator::{Coefficient, Operator, Piece, coordinates_with};
-use std::collections::BTreeMap;
+use qsym_lattice::{Affine, Constraint, ExpPoly, Region};
+use qsym_operator::{Coefficient, Operator, Piece, THIN, coordinates_with};
+use std::collections::{BTreeMap, VecDeque};
 
 /// The equations to solve, with L = 1 − Φ.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,19 +39,20 @@ impl Ansatz {
     /// The unknowns of the system in order, on the registers. With `tame`, they are bounded in the counters.
     pub fn fit(&self, functional: &Functional, source: &Operator, system: System, tame: bool) -> Option<Vec<Operator>> {
         let source = self.chart.enter(source);
-        let mut sectors: Vec<&Region> = self.sectors.iter().collect();
+        let mut sectors = self.sectors.clone();
         sectors.sort_by_cached_key(|sector| sector.solved().len());
+        let mut sectors = VecDeque::from(sectors);
         // The formula of a wide sector usually holds in the thin ones beside it.
         let mut formulas: Vec<(Vec<Operator>, Vec<Region>)> = Vec::new();
-        for sector in sectors {
+        while let Some(sector) = sectors.pop_front() {
             let holds =
-                |formula: &[Operator]| limit::catch(|| self.holds(functional, &source, system, formula, sector));
-            match formulas.iter_mut().find(|(formula, _)| holds(formula).unwrap_or(false)) {
-                Some((_, on)) => on.push(sector.clone()),
-                None => formulas.push((
-                    conditions::quietly(|| self.fit_sector(&source, system, tame, sector))?,
-                    vec![sector.clone()],
-                )),
+                |formula: &[Operator]| limit::catch(|| self.holds(functional, &source, system, formula, &sector));
+            if let Some((_, on)) = formulas.iter_mut().find(|(formula, _)| holds(formula).unwrap_or(false)) {
+                on.push(sector);
+            } else if let Some(formula) = conditions::quietly(|| self.fit_sector(&source, system, tame, &sector)) {
+                formulas.push((formula, vec![sector]));
+            } else {
+                self.layers(&sector)?.into_iter().for_each(|layer| sectors.push_front(layer));
             }
         }
         let assemble = |unknown: usize| {
@@ -62,6 +63,16 @@ impl Ansatz {
             self.chart.leave(&Operator::sum(parts)).merged()
         };
         Some((0..system.unknowns()).map(assemble).collect())
+    }
+
+    /// The sector cut at each value of a spectator that has only a few there. The equations have that spectator's
+    /// values in its place, so their solution is no function of it.
+    fn layers(&self, sector: &Region) -> Option<Vec<Region>> {
+        let in_range = self.chart.enter(&Operator::identity()).pieces().first()?.region.intersect(sector)?;
+        self.chart.spectators.iter().map(|&spectator| Affine::var(spectator)).find_map(|form| {
+            let levels = in_range.levels(&form, THIN).filter(|levels| levels.len() > 1)?;
+            levels.into_iter().map(|(value, _)| sector.with(Constraint::Zero(form.shifted(&-value)))).collect()
+        })
     }
 
     fn holds(

@@ -119,8 +119,14 @@ impl<'p> Solver<'p> {
         if self.clock.finish(|| self.confine(query, &mut outcome)) == Ok(true) {
             return outcome.into();
         }
-        let invariants = trace.iter().flat_map(|trace| invariants(body, query, trace)).collect();
+        let invariants =
+            trace.iter().flat_map(|trace| invariants(body, query, trace)).filter(|it| self.can_state(it)).collect();
         Form { outcome, trace, invariants }
+    }
+
+    /// A claim cannot name the outcome of a measurement around its loop.
+    fn can_state(&self, invariant: &Invariant) -> bool {
+        (&invariant.post.registers() | &invariant.bound.registers()).iter().all(|reg| self.program.name(*reg).is_some())
     }
 
     /// `ert` or `terminates` of one statement by itself.

@@ -107,9 +107,9 @@ fn coherent(reporter: &mut Reporter, moves: &[Vec<Move>], point: &dyn Fn(&Substi
     let notation = reporter.notation;
     let count = moves.iter().map(Vec::len).sum();
     let Some((blocks, maps)) = names('A', count).zip(names('f', count)) else { return };
-    let pairs = if moves.len() == 1 { "" } else { ", with j and k from the same Kraus operator" };
+    let pairs = if moves.len() == 1 { "" } else { ", with i and j from the same Kraus operator" };
     reporter.page.line(2, &format!("Its blocks X(u, v) = ⟨u|X|v⟩, at values u and v of the integers, obey{pairs}:"));
-    reporter.page.display(3, &notation.symbols("X(u, v) = C(u, v) + ∑ⱼₖ Aⱼ(u)†·X(fⱼ(u), fₖ(v))·Aₖ(v)"), "");
+    reporter.page.display(3, &notation.symbols("X(u, v) = C(u, v) + ∑ᵢⱼ Aᵢ(u)†·X(fᵢ(u), fⱼ(v))·Aⱼ(v)"), "");
     let owned = moves.iter().zip(1..).flat_map(|(moves, owner)| moves.iter().map(move |it| (it, owner)));
     for ((it, owner), (block, map)) in owned.zip(blocks.iter().zip(&maps)) {
         let map = notation.symbols(&format!("{map}: {} → {}", point(&Substitution::new()), point(&it.shift)));

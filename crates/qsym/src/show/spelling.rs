@@ -35,7 +35,7 @@ const SYMBOLS: &[(char, &str, &str)] = &[
 
 /// Raised and lowered characters: the mark, the characters, and what they stand for.
 const SCRIPTS: [(char, &str, &str); 2] =
-    [('^', "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ᵏⁿᵈʲ", "0123456789+-kndj"), ('_', "₀₁₂₃₄₅₆₇₈₉₊₋ₖₙⱼ", "0123456789+-knj")];
+    [('^', "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ᵏⁿᵈʲ", "0123456789+-kndj"), ('_', "₀₁₂₃₄₅₆₇₈₉₊₋ₖₙᵢⱼ", "0123456789+-knij")];
 
 fn script(character: char) -> Option<(char, char)> {
     let meaning = |&(mark, small, plain): &(char, &str, &str)| {

@@ -2,6 +2,7 @@
 
 use crate::{Point, Reg};
 use qsym_algebra::Rational;
+use smallvec::{SmallVec, smallvec};
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -10,24 +11,27 @@ use std::ops::{AddAssign, Neg, SubAssign};
 /// Simultaneous. A missing register is unchanged.
 pub type Substitution = BTreeMap<Reg, Affine>;
 
+/// Most forms have one register.
+type Terms = SmallVec<[(Reg, Rational); 1]>;
+
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Affine {
-    terms: Vec<(Reg, Rational)>,
+    terms: Terms,
     offset: Rational,
 }
 
 impl Affine {
     pub fn constant(offset: Rational) -> Self {
-        Self { terms: Vec::new(), offset }
+        Self { terms: Terms::new(), offset }
     }
 
     pub fn var(reg: Reg) -> Self {
-        Self { terms: vec![(reg, Rational::one())], offset: Rational::zero() }
+        Self { terms: smallvec![(reg, Rational::one())], offset: Rational::zero() }
     }
 
     /// Sums the coefficients of a repeated register.
     pub fn new(terms: impl IntoIterator<Item = (Reg, Rational)>, offset: Rational) -> Self {
-        let mut terms: Vec<_> = terms.into_iter().collect();
+        let mut terms: Terms = terms.into_iter().collect();
         terms.sort_by_key(|term| term.0);
         terms.dedup_by(|next, kept| {
             let same = next.0 == kept.0;
@@ -103,7 +107,7 @@ impl Affine {
         if factor.is_zero() {
             return self.clone();
         }
-        let mut terms = Vec::with_capacity(self.terms.len() + other.terms.len());
+        let mut terms = Terms::new();
         let mut own = self.terms.iter().peekable();
         for (reg, c) in &other.terms {
             let mut sum = c * factor;
@@ -125,7 +129,7 @@ impl Affine {
         if self.terms.is_empty() {
             return self.clone();
         }
-        let mut terms = Vec::with_capacity(self.terms.len());
+        let mut terms = Terms::new();
         let mut offset = self.offset.clone();
         for (reg, c) in &self.terms {
             match substitution.get(reg) {

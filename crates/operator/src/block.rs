@@ -8,6 +8,7 @@ use crate::like::collect_like;
 use crate::product::{Product, registers_of};
 use qsym_algebra::{Matrix, Scalar};
 use qsym_lattice::Reg;
+use smallvec::{SmallVec, smallvec};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -16,9 +17,12 @@ pub(crate) const SMALL: usize = 64;
 /// Sums with up to this many entries are cheap to multiply out.
 pub(crate) const CHEAP: usize = 4096;
 
+/// On a small space there is one.
+type Products = SmallVec<[Product; 1]>;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Block {
-    products: Vec<Product>,
+    products: Products,
 }
 
 impl Block {
@@ -37,7 +41,7 @@ impl Block {
     }
 
     pub fn from_products(products: impl IntoIterator<Item = Product>) -> Self {
-        let products: Vec<Product> = products.into_iter().collect();
+        let products: Products = products.into_iter().collect();
         if products.len() <= 1 {
             return Self { products };
         }
@@ -57,7 +61,7 @@ impl Block {
     fn absorbed(self) -> Self {
         let mut sized: Vec<(Vec<Reg>, Product)> = self.products.into_iter().map(|p| (p.registers(), p)).collect();
         sized.sort_by_cached_key(|(registers, product)| std::cmp::Reverse((registers.len(), stored(product))));
-        let mut clusters: Vec<(Vec<Reg>, usize, Vec<Product>)> = Vec::new();
+        let mut clusters: Vec<(Vec<Reg>, usize, Products)> = Vec::new();
         let mut holding: BTreeMap<Reg, Vec<usize>> = BTreeMap::new();
         for (registers, product) in sized {
             let hosts = registers.first().and_then(|first| holding.get(first)).into_iter().flatten();
@@ -74,7 +78,7 @@ impl Block {
             if fits && !(product.is_string() && dimension(&registers) > SMALL) {
                 registers.iter().for_each(|&reg| holding.entry(reg).or_default().push(clusters.len()));
             }
-            clusters.push((registers, room, vec![product]));
+            clusters.push((registers, room, smallvec![product]));
         }
         let merged = clusters.into_iter().flat_map(|(registers, _, products)| match products.len() {
             1 => products,
@@ -178,7 +182,7 @@ impl Block {
     /// `left · self · right`. If `left · right` is known to be I, products that they do not touch are kept.
     pub(crate) fn between(&self, left: &Self, right: &Self, inverses: bool) -> Self {
         let touched = right.registers();
-        let mut products = Vec::new();
+        let mut products = Products::new();
         for middle in &self.products {
             if inverses && !middle.touches(&touched) {
                 products.push(middle.clone());

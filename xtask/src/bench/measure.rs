@@ -5,12 +5,13 @@ use serde_json::Value;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use wait4::Wait4;
 
-/// A command is repeated this often, or until it has taken this many seconds, and its quickest run counts.
-const REPEATS: usize = 7;
-const PATIENCE: f64 = 5.0;
+/// Programs are run in turn for this long, and at least this often. The quickest run of each counts: a shared machine
+/// changes its speed from one second to the next.
+const PATIENCE: Duration = Duration::from_secs(5);
+const REPEATS: usize = 5;
 
 #[derive(Clone, Copy)]
 pub struct Usage {
@@ -58,11 +59,13 @@ impl Bench {
         measure(Command::new(&self.qsym).arg("derive").arg(program).args(flags), &self.folder.join("output"))
     }
 
-    pub fn time(&self, program: &Path, flags: &[&str]) -> Result<Usage> {
-        let (start, mut best) = (Instant::now(), self.derive(program, flags)?);
-        for _ in (1..REPEATS).take_while(|_| start.elapsed().as_secs_f64() < PATIENCE) {
-            let usage = self.derive(program, flags)?;
-            best = if usage.seconds < best.seconds { usage } else { best };
+    pub fn time<const N: usize>(&self, programs: [&Path; N], flags: &[&str]) -> Result<[Usage; N]> {
+        let (start, mut best) = (Instant::now(), [Usage { seconds: f64::INFINITY, megabytes: 0.0 }; N]);
+        for _ in (0..).take_while(|round| *round < REPEATS || start.elapsed() < PATIENCE) {
+            for (best, program) in best.iter_mut().zip(programs) {
+                let usage = self.derive(program, flags)?;
+                *best = if usage.seconds < best.seconds { usage } else { *best };
+            }
         }
         Ok(best)
     }

@@ -69,7 +69,7 @@ pub fn run(filters: &[String]) -> Result {
         row.run(&bench)?;
     }
     for (name, path) in PAPER.into_iter().filter(|(name, _)| chosen(name)) {
-        let own = bench.time(&root().join(path), &[])?;
+        let [own] = bench.time([&root().join(path)], &[])?;
         print(name, own, None, &format!("under {}", time(PAPER_SECONDS)), own.seconds < PAPER_SECONDS);
     }
     Ok(())
@@ -83,7 +83,7 @@ impl Row {
     fn run(&self, bench: &Bench) -> Result {
         let write = |size| bench.write(&format!("{}_{size}.qr", self.family), &(self.program)(size));
         let (program, flags) = (write(self.size)?, ["--at", self.state]);
-        let own = bench.time(&program, &flags)?;
+        let [own] = bench.time([&program], &flags)?;
         let peer = bench.peer(self.peer, self.size, &bench.runtime(&program, self.state)?)?;
         let (beside, target, met) = match self.target {
             Target::Faster(times, name) => {
@@ -94,7 +94,7 @@ impl Row {
                 (None, format!("under {} and {room} MB", time(most)), own.seconds < most && own.megabytes < room)
             }
             Target::Linear => {
-                let tenth = bench.time(&write(self.size / 10)?, &flags)?;
+                let [own, tenth] = bench.time([&program, &write(self.size / 10)?], &flags)?;
                 let (longer, larger) = (own.seconds / tenth.seconds, own.megabytes / tenth.megabytes);
                 let target = format!("linear: {longer:.1}× the time and {larger:.1}× the memory of {}", self.size / 10);
                 (None, target, longer.max(larger) <= LINEAR)

@@ -61,7 +61,7 @@ impl<'a> Counters<'a> {
             if self.exhausted.is_some() || level.margin > self.richest || conditions::awaited_cut().is_some() {
                 break;
             }
-            if level == BANDED && !self.truncated {
+            if level == BANDED && !self.truncated && levels[0] != BANDED {
                 continue;
             }
             let _stage = progress::stage(|| format!("an ansatz of degree {}", level.degree));

@@ -12,7 +12,7 @@ const MAX_TERMS: usize = 1024;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Budget {
-    /// Until new regions keep appearing, which is the mark of a counter.
+    /// Until new regions or bands keep appearing, which is the mark of a counter.
     WhileSettled,
     Long,
 }
@@ -24,6 +24,8 @@ pub(super) struct Krylov<'a> {
     shapes: BTreeSet<(Substitution, Region)>,
     /// How many terms have brought a new region or function.
     novelties: usize,
+    /// How many have brought a new band.
+    widenings: usize,
     obstacle: Option<String>,
     /// Whether the search for large blocks has had its turn.
     handed_over: bool,
@@ -37,6 +39,7 @@ impl<'a> Krylov<'a> {
             terms: vec![source.clone()],
             shapes: BTreeSet::new(),
             novelties: 0,
+            widenings: 0,
             obstacle: None,
             handed_over: false,
         }
@@ -44,6 +47,11 @@ impl<'a> Krylov<'a> {
 
     pub fn terms(&self) -> &[Operator] {
         &self.terms
+    }
+
+    /// Whether a term after the first is off the diagonal of an integer register.
+    pub fn has_bands(&self) -> bool {
+        self.widenings > 0
     }
 
     /// Why it failed, if the terms do span a finite space.
@@ -68,6 +76,8 @@ impl<'a> Krylov<'a> {
             };
             let ends = term.is_empty();
             let known = self.shapes.len();
+            let is_known = |shift: &Substitution| shift.is_empty() || self.shapes.iter().any(|shape| shape.0 == *shift);
+            self.widenings += usize::from(!term.pieces().iter().all(|piece| is_known(&piece.shift)));
             self.shapes.extend(term.pieces().iter().map(|piece| (piece.shift.clone(), piece.region.clone())));
             self.novelties += usize::from(self.shapes.len() > known);
             self.terms.push(term);
@@ -107,7 +117,7 @@ impl<'a> Krylov<'a> {
         exploding
             || self.terms.len() > MAX_TERMS
             || match budget {
-                Budget::WhileSettled => self.novelties > 2,
+                Budget::WhileSettled => self.novelties > 2 || self.widenings > 1,
                 Budget::Long => hopeless(),
             }
     }

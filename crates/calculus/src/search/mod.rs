@@ -40,8 +40,9 @@ pub(crate) fn sum(functional: &Functional, source: &Operator, problem: Problem) 
         return Ok(found);
     }
     let mut counters = Counters::new(functional, source, problem);
+    // The first level has no more bands than the source.
     let (cheap, costly) = LEVELS.split_at(CHEAP_LEVELS);
-    if let Some(found) = counters.search(cheap)? {
+    if let Some(found) = counters.search(&cheap[usize::from(krylov.has_bands())..])? {
         return Ok(found);
     }
     if let Some(found) = (!problem.signed).then(|| divergence(functional, krylov.terms())).flatten() {

@@ -2,7 +2,7 @@
 
 use super::{Functional, Solution};
 use crate::engine::Stuck;
-use crate::search;
+use crate::search::{self, Traps};
 use crate::trace::Step;
 use crate::transformer::Precision;
 use qsym_algebra::limit;
@@ -40,12 +40,12 @@ impl Functional<'_> {
         if self.engine.hurried.get() {
             return Err("time ran out".to_string().into());
         }
-        let mut infinite = source.infinite.clone();
-        let solved = limit::catch(|| self.peel(&source.finite, &mut infinite, problem));
-        // A timeout is not this loop's failure, and goes on unwinding.
-        limit::poll();
-        let solved = solved.unwrap_or_else(|limit| Err(limit.to_string().into()));
-        let result = solved.map(Rc::new).map_err(|stuck| Stuck { infinite, ..stuck });
+        let mut traps = Traps::Wanted;
+        let result = self.attempt(source, problem, &mut traps).or_else(|stuck| match traps {
+            // The states that reach a trap can be harder to write down than the whole answer.
+            Traps::Taken => self.attempt(source, problem, &mut Traps::Ignored).map_err(|_| stuck),
+            _ => Err(stuck),
+        });
         if let Some(paid) = result.as_ref().ok().filter(|_| problem.coercive && !problem.signed) {
             self.state.unending.get_or_init(|| paid.value.infinite.clone());
         }
@@ -53,7 +53,22 @@ impl Functional<'_> {
         result
     }
 
-    fn peel(&self, source: &Operator, infinite: &mut Operator, problem: Problem) -> Result<Solution, Stuck> {
+    fn attempt(&self, source: &Expectation, problem: Problem, traps: &mut Traps) -> Result<Rc<Solution>, Stuck> {
+        let mut infinite = source.infinite.clone();
+        let solved = limit::catch(|| self.peel(&source.finite, &mut infinite, problem, traps));
+        // A timeout is not this loop's failure, and goes on unwinding.
+        limit::poll();
+        let solved = solved.unwrap_or_else(|limit| Err(limit.to_string().into()));
+        solved.map(Rc::new).map_err(|stuck| Stuck { infinite, ..stuck })
+    }
+
+    fn peel(
+        &self,
+        source: &Operator,
+        infinite: &mut Operator,
+        problem: Problem,
+        traps: &mut Traps,
+    ) -> Result<Solution, Stuck> {
         let mut steps = Vec::new();
         for _ in 0..PEELS {
             let (within, problem) = if infinite.is_empty() {
@@ -65,7 +80,7 @@ impl Functional<'_> {
                 (self.clone(), Problem { signed: true, coercive: false })
             };
             let source = within.compress(source).simplified();
-            match within.tail(&source, problem)? {
+            match within.tail(&source, problem, traps)? {
                 Found::Sum(tail) => {
                     steps.extend(tail.steps);
                     let head = Expectation { finite: source, infinite: infinite.clone() };
@@ -81,13 +96,13 @@ impl Functional<'_> {
     }
 
     /// The sum from k = 1, which lies inside the guard and so has none of the post-expectation's other cases.
-    fn tail(&self, source: &Operator, problem: Problem) -> Result<Found, Stuck> {
+    fn tail(&self, source: &Operator, problem: Problem, traps: &mut Traps) -> Result<Found, Stuck> {
         match self.next(source, problem)? {
             Ok(first) if first.is_zero() => {
                 let step = Step::new("recurrence", "Φ(C) = 0, so the sum is C", &[]);
                 Ok(Found::Sum(Solution { value: Expectation::zero(), steps: vec![step] }))
             }
-            Ok(first) => search::sum(self, &first, problem),
+            Ok(first) => search::sum(self, &first, problem, traps),
             Err(infinite) => Ok(infinite),
         }
     }

@@ -27,12 +27,27 @@ use qsym_operator::{Coefficient, Operator, order};
 /// The cheap levels of the ansatz come before the other searches, and the rest after them.
 const CHEAP_LEVELS: usize = 5;
 
+/// Whether a [`trap`] is taken out before the other searches, and whether one has been.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Traps {
+    Wanted,
+    Taken,
+    Ignored,
+}
+
 /// ∑ Φᵏ(source), or a part on which it is infinite.
-pub(crate) fn sum(functional: &Functional, source: &Operator, problem: Problem) -> Result<Found, Stuck> {
+pub(crate) fn sum(
+    functional: &Functional,
+    source: &Operator,
+    problem: Problem,
+    traps: &mut Traps,
+) -> Result<Found, Stuck> {
     if let Some(found) = guess(functional, source).or_else(|| rules::settled(functional, source, problem)) {
         return Ok(found);
     }
-    if let Some(found) = problem.coercive.then(|| trap(functional, source)).flatten() {
+    let wanted = problem.coercive && !problem.signed && *traps != Traps::Ignored;
+    if let Some(found) = wanted.then(|| trap(functional, source)).flatten() {
+        *traps = Traps::Taken;
         return Ok(found);
     }
     let mut krylov = Krylov::new(functional, source, problem);

@@ -132,7 +132,8 @@ impl Angle {
     fn ball(&self, bits: usize) -> Ball {
         let arcs =
             self.arcs.iter().map(|(unit, q)| Ball::argument(bits, |fine| unit.ball(fine)) * Ball::rational(q, bits));
-        arcs.fold(Ball::pi(bits) * Ball::rational(&self.pi, bits) + self.constant.ball(bits), |sum, arc| sum + arc)
+        let turns = (!self.pi.is_zero()).then(|| Ball::pi(bits) * Ball::rational(&self.pi, bits));
+        arcs.chain(turns).fold(self.constant.ball(bits), |sum, part| sum + part)
     }
 
     /// An interval around an angle without symbols; a point if it is rational.

@@ -3,6 +3,8 @@
 mod algebraic;
 mod function;
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::fmt;
 
 use crate::scalar::Repr;
@@ -179,6 +181,28 @@ fn decimal(q: &Rational, places: usize) -> Written {
     if q.is_negative() { magnitude.negated() } else { magnitude }
 }
 
+/// Writing a function factors it, and the search for a short result weighs the same few many times.
+fn remembered(number: &Scalar, write: impl FnOnce() -> Written) -> Written {
+    const CAPACITY: usize = 1 << 12;
+    thread_local! {
+        static KNOWN: RefCell<HashMap<Scalar, Written>> = RefCell::default();
+    }
+    // Numbers with decimal angles share their hash, and are slow to compare.
+    if number.has_decimals() {
+        return write();
+    }
+    KNOWN.with_borrow(|known| known.get(number).cloned()).unwrap_or_else(|| {
+        let written = write();
+        KNOWN.with_borrow_mut(|known| {
+            if known.len() > CAPACITY {
+                known.clear();
+            }
+            known.insert(number.clone(), written.clone());
+        });
+        written
+    })
+}
+
 impl Scalar {
     /// A short expression that reads back as an equal number.
     pub fn written(&self) -> Written {
@@ -186,8 +210,8 @@ impl Scalar {
             Repr::Rational(q) => Written::rational(q),
             Repr::Surd(surd) => algebraic::surd(self, surd),
             Repr::Tower(element) => algebraic::tower(self, element),
-            Repr::Fraction(fraction) => conditions::quietly(|| function::fraction(self, fraction)),
-            Repr::Radical(_) => conditions::quietly(|| function::radical(self)),
+            Repr::Fraction(fraction) => conditions::quietly(|| remembered(self, || function::fraction(self, fraction))),
+            Repr::Radical(_) => conditions::quietly(|| remembered(self, || function::radical(self))),
         }
     }
 }

@@ -43,11 +43,13 @@ impl Arranger<'_> {
         if matrix.dim() > ROWS {
             return self.shortest_matrix(registers, matrix);
         }
-        let mut known = self.matrices.borrow_mut();
-        known
-            .entry((registers.to_vec(), matrix.clone()))
-            .or_insert_with(|| self.shortest_matrix(registers, matrix))
-            .clone()
+        let key = (registers.to_vec(), matrix.clone());
+        if let Some(term) = self.matrices.borrow().get(&key) {
+            return term.clone();
+        }
+        let term = self.shortest_matrix(registers, matrix);
+        self.matrices.borrow_mut().insert(key, term.clone());
+        term
     }
 
     fn shortest_matrix(&self, registers: &[Reg], matrix: &Matrix) -> Term {

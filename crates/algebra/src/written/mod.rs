@@ -181,23 +181,25 @@ fn decimal(q: &Rational, places: usize) -> Written {
     if q.is_negative() { magnitude.negated() } else { magnitude }
 }
 
-/// Writing a function factors it, and the search for a short result weighs the same few many times.
+/// Writing a number factors polynomials, and the search for a short result weighs the same few many times.
 fn remembered(number: &Scalar, write: impl FnOnce() -> Written) -> Written {
     const CAPACITY: usize = 1 << 12;
     thread_local! {
-        static KNOWN: RefCell<HashMap<Scalar, Written>> = RefCell::default();
+        static KNOWN: RefCell<HashMap<(Option<usize>, Scalar), Written>> = RefCell::default();
     }
-    // Numbers with decimal angles share their hash, and are slow to compare.
-    if number.has_decimals() {
-        return write();
-    }
-    KNOWN.with_borrow(|known| known.get(number).cloned()).unwrap_or_else(|| {
+    // Numbers with decimal angles, or from different towers, are slow to compare.
+    let key = match &number.0 {
+        Repr::Tower(element) => (Some(element.level.id), number.clone()),
+        _ if number.has_decimals() => return write(),
+        _ => (None, number.clone()),
+    };
+    KNOWN.with_borrow(|known| known.get(&key).cloned()).unwrap_or_else(|| {
         let written = write();
         KNOWN.with_borrow_mut(|known| {
             if known.len() > CAPACITY {
                 known.clear();
             }
-            known.insert(number.clone(), written.clone());
+            known.insert(key, written.clone());
         });
         written
     })
@@ -209,7 +211,7 @@ impl Scalar {
         match &self.0 {
             Repr::Rational(q) => Written::rational(q),
             Repr::Surd(surd) => algebraic::surd(self, surd),
-            Repr::Tower(element) => algebraic::tower(self, element),
+            Repr::Tower(element) => remembered(self, || algebraic::tower(self, element)),
             Repr::Fraction(fraction) => conditions::quietly(|| remembered(self, || function::fraction(self, fraction))),
             Repr::Radical(_) => conditions::quietly(|| remembered(self, || function::radical(self))),
         }

@@ -53,11 +53,13 @@ impl<T> Cases<T> {
         for index in order {
             let Ok((loaded, found)) = &self.cases[index].result else { continue };
             let own = pick(found);
-            // The nearest formula that fits; between two, the one that is this case's own.
-            let rank = |((formula, home), members): &&mut ((&'a V, &'a Loaded), Vec<usize>)| {
-                (members.iter().map(|member| member.abs_diff(index)).min(), !agrees(own, formula, home))
-            };
-            match groups.iter_mut().filter(|((formula, _), _)| agrees(formula, own, loaded)).min_by_key(rank) {
+            // The nearest formula that fits; between two, the one that is this case's own, which is slow to find out.
+            let distance = |members: &[usize]| members.iter().map(|member| member.abs_diff(index)).min();
+            let is_foreign = |(formula, home): (&'a V, &'a Loaded)| !agrees(own, formula, home);
+            let fitting = groups.iter_mut().filter(|((formula, _), _)| agrees(formula, own, loaded));
+            let nearest = fitting
+                .min_by(|a, b| distance(&a.1).cmp(&distance(&b.1)).then_with(|| is_foreign(a.0).cmp(&is_foreign(b.0))));
+            match nearest {
                 Some((_, members)) => members.push(index),
                 None => groups.push(((own, loaded), vec![index])),
             }

@@ -10,6 +10,7 @@ mod operators;
 pub mod conditions;
 pub mod limit;
 mod linear;
+mod memo;
 pub mod modular;
 mod multivariate;
 mod number;
@@ -23,6 +24,7 @@ pub mod value;
 mod written;
 
 pub use linear::{Definiteness, Matrix, Span, SparseVector};
+pub use memo::Memo;
 pub use num_complex::Complex64;
 pub use number::{Basis, Interval, Rational};
 pub use poly::Poly;

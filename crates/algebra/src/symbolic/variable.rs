@@ -1,12 +1,9 @@
 //! The variables of a rational function: symbols, and exponentials of angles.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
-
 use super::Fraction;
 use crate::multivariate::{Multi, checked_exponent};
 use crate::number::ball::Ball;
-use crate::{Angle, Complex64, Rational, Scalar, Symbol};
+use crate::{Angle, Complex64, Memo, Rational, Scalar, Symbol};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Base {
@@ -26,18 +23,12 @@ pub(crate) struct Variable {
 
 /// exp(i·`angle`). A program has few decimal angles and asks for them often, so rational ones are remembered.
 fn exponential(angle: &Scalar, bits: usize) -> Ball {
-    const CAPACITY: usize = 1 << 12;
     thread_local! {
-        static KNOWN: RefCell<HashMap<(Rational, usize), Ball>> = RefCell::default();
+        static KNOWN: Memo<(Rational, usize), Ball> = Memo::new(1 << 12);
     }
     let compute = || angle.ball(bits).exp_i();
     let Some(rational) = angle.as_rational() else { return compute() };
-    KNOWN.with_borrow_mut(|known| {
-        if known.len() > CAPACITY {
-            known.clear();
-        }
-        known.entry((rational.clone(), bits)).or_insert_with(compute).clone()
-    })
+    KNOWN.with(|known| known.get(&(rational.clone(), bits), compute))
 }
 
 impl Variable {

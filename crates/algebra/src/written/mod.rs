@@ -3,12 +3,10 @@
 mod algebraic;
 mod function;
 
-use std::cell::RefCell;
-use std::collections::HashMap;
 use std::fmt;
 
 use crate::scalar::Repr;
-use crate::{Angle, Rational, Scalar, conditions, limit};
+use crate::{Angle, Memo, Rational, Scalar, conditions, limit};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Written {
@@ -183,9 +181,8 @@ fn decimal(q: &Rational, places: usize) -> Written {
 
 /// Writing a number factors polynomials, and the search for a short result weighs the same few many times.
 fn remembered(number: &Scalar, write: impl FnOnce() -> Written) -> Written {
-    const CAPACITY: usize = 1 << 12;
     thread_local! {
-        static KNOWN: RefCell<HashMap<(Option<usize>, Scalar), Written>> = RefCell::default();
+        static KNOWN: Memo<(Option<usize>, Scalar), Written> = Memo::new(1 << 12);
     }
     // Numbers with decimal angles, or from different towers, are slow to compare.
     let key = match &number.0 {
@@ -193,16 +190,7 @@ fn remembered(number: &Scalar, write: impl FnOnce() -> Written) -> Written {
         _ if number.has_decimals() => return write(),
         _ => (None, number.clone()),
     };
-    KNOWN.with_borrow(|known| known.get(&key).cloned()).unwrap_or_else(|| {
-        let written = write();
-        KNOWN.with_borrow_mut(|known| {
-            if known.len() > CAPACITY {
-                known.clear();
-            }
-            known.insert(key, written.clone());
-        });
-        written
-    })
+    KNOWN.with(|known| known.get(&key, write))
 }
 
 impl Scalar {

@@ -8,16 +8,12 @@ use super::chart::{self, Chart};
 use super::omega::{self, Search};
 use super::progression::Progression;
 use crate::{Affine, Constraint, Point, Reg};
-use qsym_algebra::Rational;
-use rustc_hash::FxHashMap;
-use std::cell::RefCell;
+use qsym_algebra::{Memo, Rational};
 use std::collections::BTreeSet;
-
-const CACHE_SIZE: usize = 1 << 14;
 
 thread_local! {
     /// A loop asks for the same few coupled systems over and over.
-    static CACHE: RefCell<FxHashMap<Vec<Constraint>, Option<Vec<Constraint>>>> = RefCell::default();
+    static CACHE: Memo<Vec<Constraint>, Option<Vec<Constraint>>> = Memo::new(1 << 14);
 }
 
 /// The order of a region's constraints: by their registers, then equality, lower bound, upper bound, congruence.
@@ -54,24 +50,10 @@ pub(super) fn normalise<'a>(constraints: impl IntoIterator<Item = &'a Constraint
     if !coupled.is_empty() {
         sort(&mut coupled);
         coupled.dedup();
-        normal.extend(cached(coupled)?);
+        normal.extend(CACHE.with(|cache| cache.get(&coupled, || normalise_coupled(coupled.clone())))?);
         sort(&mut normal);
     }
     Some(normal)
-}
-
-fn cached(constraints: Vec<Constraint>) -> Option<Vec<Constraint>> {
-    if let Some(known) = CACHE.with_borrow(|cache| cache.get(&constraints).cloned()) {
-        return known;
-    }
-    let normal = normalise_coupled(constraints.clone());
-    CACHE.with_borrow_mut(|cache| {
-        if cache.len() >= CACHE_SIZE {
-            cache.clear();
-        }
-        cache.insert(constraints, normal.clone());
-    });
-    normal
 }
 
 fn normalise_coupled(mut constraints: Vec<Constraint>) -> Option<Vec<Constraint>> {

@@ -43,13 +43,7 @@ impl Arranger<'_> {
         if matrix.dim() > ROWS {
             return self.shortest_matrix(registers, matrix);
         }
-        let key = (registers.to_vec(), matrix.clone());
-        if let Some(term) = self.matrices.borrow().get(&key) {
-            return term.clone();
-        }
-        let term = self.shortest_matrix(registers, matrix);
-        self.matrices.borrow_mut().insert(key, term.clone());
-        term
+        self.matrices.get(&(registers.to_vec(), matrix.clone()), || self.shortest_matrix(registers, matrix))
     }
 
     fn shortest_matrix(&self, registers: &[Reg], matrix: &Matrix) -> Term {

@@ -20,11 +20,10 @@ pub(crate) use predicate::{support, union};
 
 use crate::names::Names;
 use crate::term::{Term, shortest};
-use qsym_algebra::Matrix;
+use qsym_algebra::{Matrix, Memo};
 use qsym_lattice::Reg;
 use qsym_operator::{Operator, Piece};
-use rustc_hash::FxHashMap;
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 
 /// The operators for which alternatives are tried, in one result.
 const ALLOWANCE: usize = 96;
@@ -34,8 +33,8 @@ const ENTRIES: usize = 512;
 
 pub(crate) struct Arranger<'a> {
     names: &'a Names,
-    known: RefCell<FxHashMap<Operator, Term>>,
-    matrices: RefCell<FxHashMap<(Vec<Reg>, Matrix), Term>>,
+    known: Memo<Operator, Term>,
+    matrices: Memo<(Vec<Reg>, Matrix), Term>,
     allowance: Cell<usize>,
 }
 
@@ -52,7 +51,7 @@ fn has_denominator(operator: &Operator) -> bool {
 
 impl<'a> Arranger<'a> {
     pub fn new(names: &'a Names) -> Self {
-        Self { names, known: RefCell::default(), matrices: RefCell::default(), allowance: Cell::new(ALLOWANCE) }
+        Self { names, known: Memo::unbounded(), matrices: Memo::unbounded(), allowance: Cell::new(ALLOWANCE) }
     }
 
     /// Whether the operator is worth a search, which is then paid for.
@@ -72,13 +71,10 @@ impl<'a> Arranger<'a> {
     }
 
     pub fn operator(&self, operator: &Operator) -> Term {
-        if let Some(term) = self.known.borrow().get(operator) {
-            return term.clone();
-        }
-        let mut terms = self.arrangements(operator);
-        let term = shortest(terms.remove(0), terms);
-        self.known.borrow_mut().insert(operator.clone(), term.clone());
-        term
+        self.known.get(operator, || {
+            let mut terms = self.arrangements(operator);
+            shortest(terms.remove(0), terms)
+        })
     }
 
     /// At least one.
